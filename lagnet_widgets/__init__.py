@@ -1,0 +1,1 @@
+"""Time-lagged gene networks in Jupyter."""

@@ -1,0 +1,1 @@
+"""Pure functions and frozen results. Nothing here knows a widget or a file."""
