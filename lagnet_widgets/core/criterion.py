@@ -1,0 +1,111 @@
+"""What counts as a relationship, and how two series are lined up at a lag."""
+
+from dataclasses import dataclass
+from typing import Literal, get_args
+
+import numpy as np
+import pandas as pd
+
+from lagnet_widgets.core.arrays import Floats, Integers
+from lagnet_widgets.core.checks import check_choice, check_share, check_whole
+from lagnet_widgets.core.errors import InputError
+from lagnet_widgets.core.expression import Expression
+
+Boundary = Literal["pad", "truncate"]
+Transform = Literal["rank", "none"]
+Measure = Literal["correlation", "distance"]
+
+# Rank correlations hit round thresholds exactly, so comparisons allow for rounding.
+TOLERANCE = 1e-9
+FEWEST_POINTS = 3
+
+
+@dataclass(frozen=True)
+class Alignments:
+    """The ways to lay a leader's time t against a follower's time t + lag.
+
+    Each is a window of `length` leader times that begins at one of `first … first + count - 1`.
+    Times outside the series stand for its nearest end.
+    """
+
+    lag: int
+    first: int
+    count: int
+    length: int
+
+    @property
+    def leader_times(self) -> Integers:
+        """Every time that some window covers."""
+        return np.arange(self.first, self.first + self.count - 1 + self.length)
+
+    @property
+    def leader_shifts(self) -> Integers:
+        """For each window, how far right the paper's Step 2 shifts the leader."""
+        return -np.arange(self.first, self.first + self.count)
+
+
+@dataclass(frozen=True)
+class Criterion:
+    threshold: float
+    max_shift: int
+    boundary: Boundary
+    transform: Transform
+    measure: Measure
+
+    @property
+    def max_lag(self) -> int:
+        return 2 * self.max_shift if self.boundary == "pad" else self.max_shift
+
+    def alignments(self, lag: int, n_times: int) -> Alignments:
+        if self.boundary == "pad":
+            return Alignments(lag, -self.max_shift, 2 * self.max_shift - lag + 1, n_times)
+        return Alignments(lag, 0, 1, n_times - lag)
+
+
+def largest_shift(data: Expression, boundary: Boundary) -> int:
+    n_times = data.matrix.shape[1]
+    if data.times is None:
+        return 0
+    return (n_times - 1) // 2 if boundary == "pad" else n_times - FEWEST_POINTS
+
+
+def checked_criterion(
+    data: Expression,
+    threshold: float,
+    max_shift: int | None,
+    boundary: Boundary,
+    transform: Transform,
+    measure: Measure,
+) -> Criterion:
+    if not isinstance(data, Expression):
+        raise InputError(
+            f"data must be an Expression, not {type(data).__name__}. "
+            "Use read_expression(path), Expression.from_frame(frame) or Expression.from_array(array)."
+        )
+    check_choice("boundary", boundary, get_args(Boundary))
+    check_choice("transform", transform, get_args(Transform))
+    check_choice("measure", measure, get_args(Measure))
+    n_times = data.matrix.shape[1]
+    if n_times < FEWEST_POINTS:
+        raise InputError(f"A network needs at least {FEWEST_POINTS} samples, and the data have {n_times}.")
+    if max_shift is None:
+        max_shift = 0 if data.times is None else min(3, (n_times - 1) // 4)
+    max_shift = check_whole("max_shift", max_shift, least=0)
+    if max_shift > 0 and data.times is None:
+        raise InputError(
+            "Lags need times, and these data have none. Pass times= when you load them, or use max_shift=0."
+        )
+    if max_shift > (largest := largest_shift(data, boundary)):
+        raise InputError(
+            f"max_shift={max_shift} leaves too little overlap in {n_times} times. It counts time steps: "
+            f"use at most {largest}, and preferably no more than {(n_times - 1) // 4}."
+        )
+    return Criterion(check_share("threshold", threshold), max_shift, boundary, transform, measure)
+
+
+def transformed(matrix: Floats, transform: Transform) -> Floats:
+    """The values that are compared: each row's average ranks, or the row as given."""
+    if transform == "none":
+        return matrix
+    # pandas is loaded already and ranks rows in compiled code; importing scipy.stats takes half a second.
+    return np.ascontiguousarray(pd.DataFrame(matrix).rank(axis=1), dtype=np.float64)

@@ -1,0 +1,197 @@
+"""The network of section 2.1."""
+
+from dataclasses import dataclass, replace
+from threading import Event
+
+import numpy as np
+import pandas as pd
+
+from lagnet_widgets.core import limits
+from lagnet_widgets.core.arrays import Floats, Integers, Mask, read_only
+from lagnet_widgets.core.backends import Workers
+from lagnet_widgets.core.blas import single_threaded_blas
+from lagnet_widgets.core.checks import check_share
+from lagnet_widgets.core.criterion import (
+    TOLERANCE,
+    Boundary,
+    Criterion,
+    Measure,
+    Transform,
+    checked_criterion,
+    transformed,
+)
+from lagnet_widgets.core.display import Shown, counted
+from lagnet_widgets.core.errors import InputError
+from lagnet_widgets.core.expression import Expression
+from lagnet_widgets.core.forecast import refuse_if_too_dense, too_many_edges
+from lagnet_widgets.core.parallel import Runner
+from lagnet_widgets.core.progress import Progress
+from lagnet_widgets.core.scan import Collector, Links, Overflow, Scan, relationships
+from lagnet_widgets.core.windows import Windows, rescaled
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Network(Shown):
+    """The relationships that reach a threshold, strongest first. Made by `build_network`.
+
+    A relationship keeps its label in `edges.index` in every network derived from this one.
+    """
+
+    data: Expression
+    _criterion: Criterion
+    _values: Floats  # what was compared: ranks, or the values as given
+    _links: Links
+    _labels: Integers
+
+    def __post_init__(self) -> None:
+        for array in (self._values, self._links, self._labels):
+            read_only(array)
+
+    @property
+    def threshold(self) -> float:
+        return self._criterion.threshold
+
+    @property
+    def max_shift(self) -> int:
+        return self._criterion.max_shift
+
+    @property
+    def boundary(self) -> Boundary:
+        return self._criterion.boundary
+
+    @property
+    def transform(self) -> Transform:
+        return self._criterion.transform
+
+    @property
+    def measure(self) -> Measure:
+        return self._criterion.measure
+
+    def __len__(self) -> int:
+        return len(self._links)
+
+    @property
+    def edges(self) -> pd.DataFrame:
+        """One row a relationship: `source` leads `target` by `lag` steps, or `lag_time` in the data's unit.
+
+        `source_shift` is how far right the source was shifted in the alignment that gave `r`.
+        """
+        links, genes = self._links, self.data.genes
+        columns = {
+            "source": genes.take(links["source"]),
+            "target": genes.take(links["target"]),
+            "lag": links["lag"].astype(np.int64),
+            "lag_time": links["lag"] * np.float64(self.data.time_step or np.nan),
+            "r": links["r"],
+            "strength": links["strength"],
+            "source_shift": links["shift"].astype(np.int64),
+        }
+        return pd.DataFrame(columns, index=pd.Index(self._labels, name="edge"), copy=True)
+
+    @property
+    def connectivity(self) -> "pd.Series[int]":
+        """The number of distinct partners of each gene that has any."""
+        partners = self._partner_counts()
+        return pd.Series(partners[partners > 0], index=self.data.genes[partners > 0], name="connectivity")
+
+    def at(self, threshold: float) -> "Network":
+        """The stricter network N′, with no recomputation."""
+        threshold = self._checked_threshold(threshold)
+        count = int(np.count_nonzero(self._links["strength"] >= threshold - TOLERANCE))
+        return replace(self._subset(slice(count)), _criterion=replace(self._criterion, threshold=threshold))
+
+    def alignment(self, edge: int) -> pd.DataFrame:
+        """The pairs of values that gave an edge its `r`, with their positions in time and which are padding."""
+        link = self._link(edge)
+        n_times = self._values.shape[1]
+        lag = int(link["lag"])
+        steps = np.arange(self._criterion.alignments(lag, n_times).length) - int(link["shift"])
+        columns: dict[str, object] = {}
+        for role, positions in (("source", steps), ("target", steps + lag)):
+            columns[f"{role}_step"] = positions
+            columns[role] = self._values[link[role]].take(positions, mode="clip")
+            columns[f"{role}_padded"] = (positions < 0) | (positions >= n_times)
+        return pd.DataFrame(columns)
+
+    def lag_profile(self, edge: int) -> pd.DataFrame:
+        """`r` and `strength` of an edge's two genes at every lag; negative where the target leads."""
+        link = self._link(edge)
+        pair = rescaled(self._values[[link["source"], link["target"]]], self.measure)
+        rows = {}
+        for lag in range(-self._criterion.max_lag, self._criterion.max_lag + 1):
+            windows = Windows(self._criterion.alignments(abs(lag), pair.shape[1]), self.measure)
+            leader, follower = windows.side(pair, leads=True), windows.side(pair, leads=False)
+            r, strength = windows.compare(
+                leader, follower, np.array([int(lag < 0)]), np.array([int(lag >= 0)])
+            )
+            rows[lag] = (r[0, strength.argmax()], strength.max())
+        return pd.DataFrame.from_dict(rows, orient="index", columns=["r", "strength"]).rename_axis("lag")
+
+    def _checked_threshold(self, threshold: float) -> float:
+        threshold = check_share("threshold", threshold)
+        if threshold < self.threshold - TOLERANCE / 2:
+            raise InputError(
+                f"This network holds only relationships of strength {self.threshold:g} or more. "
+                f"For weaker ones, build it again: build_network(data, threshold={threshold:g})."
+            )
+        return threshold
+
+    def _subset(self, which: slice | Mask | Integers) -> "Network":
+        return replace(self, _links=self._links[which], _labels=self._labels[which])
+
+    def _link(self, edge: int) -> np.void:
+        position = np.searchsorted(self._labels, edge)
+        if position == len(self) or self._labels[position] != edge:
+            raise InputError(f"This network has no edge {edge!r}. Use a label from its edges.index.")
+        link: np.void = self._links[position]
+        return link
+
+    def _partner_counts(self) -> Integers:
+        n_genes = len(self._values)
+        source, target = self._links["source"].astype(np.int64), self._links["target"].astype(np.int64)
+        pairs = pd.unique(np.minimum(source, target) * n_genes + np.maximum(source, target))
+        return np.bincount(np.concatenate(np.divmod(pairs, n_genes)), minlength=n_genes)
+
+    def _sentence(self) -> str:
+        lagged = np.count_nonzero(self._links["lag"])
+        return (
+            f"{counted(len(self), 'relationship')} ({lagged:,} lagged) among "
+            f"{counted(int(np.count_nonzero(self._partner_counts())), 'gene')} at threshold {self.threshold:g}"
+        )
+
+    def _table(self) -> pd.DataFrame:
+        return self._subset(slice(5)).edges
+
+
+def build_network(
+    data: Expression,
+    threshold: float = 0.90,
+    *,
+    max_shift: int | None = None,
+    boundary: Boundary = "pad",
+    transform: Transform = "rank",
+    measure: Measure = "correlation",
+    executor: Workers = None,
+    progress: Progress = True,
+    cancel: Event | None = None,
+) -> Network:
+    """Find every pair of genes, and lag, whose strength reaches `threshold`.
+
+    Choose the lowest threshold of interest: `Network.at` gives any stricter network at once. `max_shift`
+    counts time steps. Padding finds lags up to twice that, and truncation up to `max_shift` itself.
+    """
+    criterion = checked_criterion(data, threshold, max_shift, boundary, transform, measure)
+    values = transformed(data.matrix, transform)
+    scan = Scan.of(values, criterion)
+    found = Collector(scan.max_hits)
+    runner = Runner("Finding relationships", executor, progress, cancel)
+    with single_threaded_blas():
+        refuse_if_too_dense(scan)
+        try:
+            runner.run(Scan.hits, scan, [[block] for block in scan.blocks()], lambda _, hits: found.add(hits))
+        except Overflow:
+            raise too_many_edges(scan) from None
+        links = relationships(found.joined(), criterion.threshold)
+        if len(links) > limits.MAX_EDGES:
+            raise too_many_edges(scan)
+    return Network(data, criterion, values, links, np.arange(len(links)))

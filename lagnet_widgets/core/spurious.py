@@ -1,0 +1,177 @@
+"""The probability that a relationship is spurious (section 2.2)."""
+
+from dataclasses import asdict, dataclass
+from functools import cached_property
+from threading import Event
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from lagnet_widgets.core.arrays import Floats, Integers
+from lagnet_widgets.core.backends import Workers
+from lagnet_widgets.core.checks import Seed, check_choice, check_share, check_whole, seed_from
+from lagnet_widgets.core.criterion import TOLERANCE
+from lagnet_widgets.core.display import Shown, counted, percent
+from lagnet_widgets.core.errors import InputError
+from lagnet_widgets.core.network import Network
+from lagnet_widgets.core.nulls import Strengths, null_strengths
+from lagnet_widgets.core.parallel import Runner
+from lagnet_widgets.core.progress import Progress
+from lagnet_widgets.core.scan import Scan
+from lagnet_widgets.core.surrogates import SURROGATES, Null
+
+
+@dataclass(frozen=True, repr=False)
+class SpuriousRate(Shown):
+    """R (`observed`), R0 (`expected`) and their ratio, with a 95% interval for the share that is false."""
+
+    threshold: float
+    observed: int
+    expected: float
+    dfdr: float
+    low: float
+    high: float
+
+    def _sentence(self) -> str:
+        return (
+            f"{counted(self.observed, 'relationship')} at {self.threshold:g}, {self.expected:,.1f} expected by "
+            f"chance: about {percent(self.dfdr)} spurious ({percent(self.low)} to {percent(self.high)})"
+        )
+
+    def _table(self) -> pd.DataFrame:
+        return pd.DataFrame([asdict(self)]).set_index("threshold")
+
+
+def _counts(strengths: Strengths, thresholds: Floats, lagged: bool) -> Integers:
+    parts = [strengths.lagged] if lagged else [strengths.lagged, strengths.contemporaneous]
+    counts: Integers = np.sum(
+        [len(part) - np.searchsorted(part, thresholds - TOLERANCE) for part in parts], 0
+    )
+    return counts
+
+
+def _share(false: Floats, observed: Integers) -> Floats:
+    return np.where(observed > 0, np.minimum(1, false / np.maximum(observed, 1)), 0.0)
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Spurious(Shown):
+    """Null networks beside a real one. Every threshold from the network's own upwards is a look-up.
+
+    With `lagged=True`, each method counts only the relationships whose lag is not zero.
+    """
+
+    network: Network
+    null: Null
+    null_share: float
+    seed: int
+    _nulls: tuple[Strengths, ...]
+
+    @property
+    def n_resamples(self) -> int:
+        return len(self._nulls)
+
+    def at(self, threshold: float, *, lagged: bool = False) -> SpuriousRate:
+        columns = self._columns(np.array([self.network._checked_threshold(threshold)]), lagged)
+        return SpuriousRate(threshold, **{name: column.item() for name, column in columns.items()})
+
+    def curve(self, thresholds: ArrayLike | None = None, *, lagged: bool = False) -> pd.DataFrame:
+        """The fields of `at` against threshold (Figs. 1 and 2), by default in steps of 0.01."""
+        grid = self._grid(thresholds)
+        return pd.DataFrame(self._columns(grid, lagged), index=pd.Index(grid, name="threshold"))
+
+    def null_counts(self, threshold: float, *, lagged: bool = False) -> Integers:
+        """The number of relationships in each null network."""
+        return self._null_counts(self._grid([threshold]), lagged)[:, 0]
+
+    def q_values(self, *, lagged: bool = False) -> "pd.Series[float]":
+        """For each edge, the lowest dFDR of any threshold that keeps it. Indexed like `network.edges`."""
+        network = self.network._subset(self.network._links["lag"] > 0) if lagged else self.network
+        rising = network._links["strength"][::-1]
+        q_values = np.minimum.accumulate(self._dfdr(rising, lagged))[::-1]
+        return pd.Series(q_values, index=pd.Index(network._labels, name="edge"), name="q_value")
+
+    def threshold_for(self, dfdr: float, *, lagged: bool = False) -> float | None:
+        """The lowest threshold whose estimate is at most `dfdr`, or None if only an empty network would do."""
+        target = check_share("dfdr", dfdr, allow_zero=True)
+        links = self.network._links
+        strengths = links["strength"][links["lag"] > 0] if lagged else links["strength"]
+        if not len(strengths):
+            return None
+        thresholds = np.unique(np.append(strengths, self.network.threshold).clip(self.network.threshold))
+        good = thresholds[self._dfdr(thresholds, lagged) <= target]
+        return float(good[0]) if len(good) else None
+
+    @cached_property
+    def _observed(self) -> Strengths:
+        return Strengths.of(self.network._links)
+
+    def _grid(self, thresholds: ArrayLike | None) -> Floats:
+        if thresholds is None:
+            return np.arange(self.network.threshold, 1, 0.01).round(10).clip(self.network.threshold)
+        return np.array([self.network._checked_threshold(value) for value in np.ravel(thresholds)])
+
+    def _null_counts(self, thresholds: Floats, lagged: bool) -> Integers:
+        return np.array([_counts(null, thresholds, lagged) for null in self._nulls])
+
+    def _expected(self, thresholds: Floats, lagged: bool) -> Floats:
+        total = np.zeros(len(thresholds))
+        for null in self._nulls:
+            total += _counts(null, thresholds, lagged)
+        return self.null_share * total / self.n_resamples
+
+    def _dfdr(self, thresholds: Floats, lagged: bool) -> Floats:
+        return _share(self._expected(thresholds, lagged), _counts(self._observed, thresholds, lagged))
+
+    def _columns(self, thresholds: Floats, lagged: bool) -> dict[str, "np.ndarray"]:
+        observed = _counts(self._observed, thresholds, lagged)
+        expected = self._expected(thresholds, lagged)
+        counts = self._null_counts(thresholds, lagged)
+        # The false edges of the real network are one more draw like the null counts. Square roots steady
+        # the variance of counts, which is at least the Poisson's 1/4.
+        roots = np.sqrt(counts + 3 / 8)
+        variance = np.maximum(roots.var(axis=0, ddof=1), 0.25) if self.n_resamples > 1 else 0.25
+        reach = 2.1 * np.sqrt(variance * (1 + 1 / self.n_resamples))
+        centre = np.sqrt(counts.mean(axis=0) + 3 / 8)
+        low, high = (np.maximum(np.maximum(centre + side, 0) ** 2 - 3 / 8, 0) for side in (-reach, reach))
+        return {
+            "observed": observed,
+            "expected": expected,
+            "dfdr": _share(expected, observed),
+            "low": _share(self.null_share * low, observed),
+            "high": _share(self.null_share * high, observed),
+        }
+
+    def _sentence(self) -> str:
+        return f"{self.at(self.network.threshold)._sentence()}, by {self.n_resamples} {self.null} nulls"
+
+    def _table(self) -> pd.DataFrame:
+        return self.curve().head(10)
+
+
+def estimate_spurious(
+    network: Network,
+    *,
+    null: Null = "permutation",
+    n_resamples: int = 20,
+    null_share: float = 1.0,
+    rng: Seed = None,
+    executor: Workers = None,
+    progress: Progress = True,
+    cancel: Event | None = None,
+) -> Spurious:
+    """Estimate the share of relationships that are chance, by building networks from unrelated genes.
+
+    `null_share` is the share of gene pairs taken to be unrelated; the default of 1 is the cautious choice.
+    """
+    if not isinstance(network, Network):
+        raise InputError(f"network must come from build_network, not be a {type(network).__name__}.")
+    check_choice("null", null, SURROGATES)
+    n_resamples = check_whole("n_resamples", n_resamples, least=1)
+    null_share = check_share("null_share", null_share)
+    seed = seed_from(rng)
+    scan = Scan.of(network._values, network._criterion)
+    runner = Runner("Building null networks", executor, progress, cancel)
+    nulls = null_strengths(scan, SURROGATES[null], n_resamples, seed, runner)
+    return Spurious(network, null, null_share, seed, nulls)
