@@ -1,0 +1,109 @@
+"""Every way in which one label may state a time."""
+
+import re
+from typing import NamedTuple
+
+import pandas as pd
+
+SECONDS = {"s": 1, "min": 60, "h": 3600, "d": 86400, "weeks": 604800, "months": 2629800}
+_SPELLINGS = {
+    "min": r"minutes?|minuten|mins?|mn|mpi|(?-i:m)|['′]",
+    "h": r"hours?|hrs?|hp[ifate]|hai|h",
+    "d": r"days?|dp[ifatca]|da[pgsif]|d",
+    "weeks": r"weeks?|wks?|wp[ic]|w",
+    "months": r"months?|mo",
+    "s": r"seconds?|secs?|(?-i:s)",
+}
+_UNIT = "|".join(_SPELLINGS.values())
+_NUMBER = r"(?<!\d)(?P<number>\d{1,9}(?:[.,p]\d{1,17})?|(?<![\w.])\.\d{1,9})(?!\d)"
+# A replicate may follow with no separator, as in 24hA and 24hrep1; 10mM is a dose.
+_UNIT_END = r"(?:(?![^\W\d_])|(?=r(?:ep)?\d)|(?-i:(?<=[hrnd])(?=[A-Z])))"
+_WITH_UNIT = re.compile(rf"{_NUMBER}[ _.-]?\(?(?P<unit>{_UNIT}){_UNIT_END}", re.IGNORECASE)
+_WITH_MARKER = re.compile(
+    r"(?:(?<![^\W\d_])|(?-i:(?<=[a-z])(?=[A-Z])))"
+    r"(?P<marker>time[ _.-]?point|time|tp|t|zt|ct|days?|d|hours?|hr|h|weeks?|wk|min|month|[hd]p[if])"
+    rf"[ _.=:+-]{{0,3}}{_NUMBER}",
+    re.IGNORECASE,
+)
+_BARE = re.compile(r"(?<!\d)(?P<number>\d{1,9}(?:[.,]\d{1,17})?|(?<![\w.])\.\d{1,9})(?!\d)")
+_HOURS_AND_MINUTES = re.compile(
+    r"(?<![\d.])(\d{1,4}) ?(?:hours?|hrs?|h)(?:[ _]?(\d\d?) ?(?:minutes?|mins?|m)|([1-5][05])(?!\d))",
+    re.IGNORECASE,
+)
+_CLOCK = re.compile(r"(?<![\w:.])(\d{1,3}):([0-5]\d)(?::([0-5]\d))?(?![\d:])")
+_DATE = re.compile(r"\d{4}-\d\d-\d\d(?:[ T]\d\d:\d\d(?::\d\d)?(?:Z|[-+]\d\d:\d\d)?)?")
+
+
+class Mention(NamedTuple):
+    """A number in a label, with the text on either side. Mentions in one slot are alike across labels."""
+
+    slot: str
+    value: float
+    unit: str | None
+    before: str
+    after: str
+
+
+def unit_named(word: str) -> str | None:
+    if word.casefold() in {"zt", "ct"}:
+        return "h"
+    return next(
+        (unit for unit, names in _SPELLINGS.items() if re.fullmatch(names, word, re.IGNORECASE)), None
+    )
+
+
+def unit_in_heading(heading: str) -> str | None:
+    """The unit in a heading such as "Time (min)"."""
+    return next(filter(None, map(unit_named, re.findall(r"[^\W\d_]+", heading))), None)
+
+
+def marked_mentions(label: str) -> list[Mention]:
+    """Numbers that a unit (4 h) or a marker (ZT4) shows to be times."""
+    label = _CLOCK.sub(_clock_as_duration, label)
+    label = _HOURS_AND_MINUTES.sub(lambda m: f"{int(m[1]) * 60 + int(m[2] or m[3])}min", label)
+    markers = {match.start("number"): match for match in _WITH_MARKER.finditer(label)}
+    mentions = []
+    for rank, match in enumerate(reversed(list(_WITH_UNIT.finditer(label)))):
+        start = markers.pop(match.start("number"), match).start()
+        mentions.append(_mention(f"unit {rank}", match, unit_named(match["unit"]), start))
+    for match in markers.values():
+        mentions.append(
+            _mention(match["marker"].casefold(), match, unit_named(match["marker"]), match.start())
+        )
+    return mentions
+
+
+def bare_mentions(label: str) -> list[Mention]:
+    """The last few numbers, whatever they are."""
+    matches = list(_BARE.finditer(label))[:-5:-1]
+    return [_mention(f"bare {rank}", match, None, match.start()) for rank, match in enumerate(matches)]
+
+
+def dates_as_durations(labels: list[str]) -> list[str]:
+    """Rewrite ISO dates as the time since the first, if all the labels are dates."""
+    if not labels or not all(_DATE.fullmatch(label) for label in labels):
+        return labels
+    dates = pd.to_datetime(pd.Series(labels), format="ISO8601", errors="coerce", utc=True)
+    if dates.isna().any():
+        return labels
+    seconds = [round(date.timestamp() - dates.min().timestamp()) for date in dates]
+    unit = next(unit for unit in ("d", "h", "min", "s") if not any(s % SECONDS[unit] for s in seconds))
+    return [f"{second // SECONDS[unit]} {unit}" for second in seconds]
+
+
+def _clock_as_duration(match: re.Match[str]) -> str:
+    minutes, seconds = int(match[1]) * 60 + int(match[2]), int(match[3] or 0)
+    return f"{minutes * 60 + seconds}s" if seconds else f"{minutes}min"
+
+
+def _mention(slot: str, match: re.Match[str], unit: str | None, start: int) -> Mention:
+    label = match.string
+    value = float(re.sub("[,pP]", ".", match["number"]))
+    lead = label[: match.start("number")]
+    # A hyphen that follows a word may be a separator; time_labels settles that from all the labels.
+    if re.search(r"(?:^|[_=(:,]|(?<!\d) )(?:-|minus|neg)$", lead):
+        value = -value
+        start = min(start, len(re.sub("(?:-|minus|neg)$", "", lead)))
+    elif lead.endswith("-"):
+        slot += "-"
+    return Mention(slot, value, unit, label[:start], label[match.end() :])

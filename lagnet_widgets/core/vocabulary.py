@@ -1,0 +1,85 @@
+"""What the heading of a column or row says about its content."""
+
+import re
+
+
+def _headings(pattern: str) -> re.Pattern[str]:
+    return re.compile(pattern.replace(" ", ""))
+
+
+_TIME_UNIT = r"(?:s|secs?|seconds?|m|mins?|minutes?|h|hrs?|hours?|d|days?|wks?|weeks?|months?|[hd]p[ifat])"
+_TIME = _headings(
+    rf"(?:sample|sampling|collection|harvest|elapsed|treatment|pert|perti|incubation|exposure)?"
+    rf"(?:times?|timepoints?|timestamp|tp|t|zt|ct|zeit|temps|tiempo|tempo)(?:in)?{_TIME_UNIT}?"
+    rf"| (?:time|timepoint|hours|minutes|days)(?:after|post|since)\w* | zeitgebertime | circadiantime"
+    rf"| seconds | mins? | minutes? | h | hrs? | hours? | days? | weeks? | months? | [hd]p[if]"
+)
+_GENE = _headings(
+    r"(?:ensembl|entrez|ncbi|hgnc|mgi|official|external)?"
+    r"(?:genes?|probes?|probeset|transcripts?|features?|proteins?|y?orfs?|locus|symbols?|target|tracking"
+    r"|entrez|ensembl|refseq|uniprot|agi|gen)(?:ids?|names?|symbols?|tag|stableid)?"
+    r"| ids? | idref | uid | uniqid | names? | identifier | systematicname | rownames? | accession"
+)
+_REPLICATE = _headings(
+    r"(?:bio|biological|tech|technical)?(?:reps?|replicates?|repeat|replica)(?:id|no|number)?"
+    r"| batch | lane | plate | well"
+)
+_SAMPLE = _headings(r"(?:samples?|library|array|obs)(?:ids?|names?|title)? | geoaccession")
+_CONDITION = _headings(
+    r"conditions? | treatments? | genotype | strain | group | series | experiment | tissue | cell(?:line|type)"
+    r"| dose | run | subject | donor | patient | sex | perturbation"
+)
+_VALUE = _headings(
+    r"(?:log2?|log10|norm|normali[sz]ed|mean|raw|relative)?"
+    r"(?:values?|expression|expr|exprs|counts?|tpm|[fr]pkm|cpm|ratio|signal|intensity|abundance|level|fc)"
+    r"(?:value|level)?"
+)
+_GENE_PROPERTY = _headings(
+    r"(?:gene|transcript|exon|tx|effective|eff)?(?:length|width|start|end|stop)(?:position|bp)?"
+    r"| chr | chrom | chromosome(?:name)? | seqnames | strand | pos | position | gc(?:content)? | taxid"
+    r"| basemean[ab]? | basevar | log2?(?:foldchange|fc|cpm) | foldchange | fc | lfcse | stat | dispersion"
+    r"| aveexpr | (?:adj|adjusted|raw)?[pq](?:val|value) | padj | fdr | bhq | adjp | lr"
+    r"| gweight | gorder | gid | cluster | module | rank | score | index | unnamed0"
+    r"| mean | average | avg | median | sd | stdev | std | sem | var | variance | cv | sum | total | max | min"
+    r"| period | phase | amplitude | amp | lag | description | molweight(?:kda)? | (?:unique)?peptides"
+)
+
+
+def _plain(heading: str) -> str:
+    return re.sub(r"[\W_]+", "", heading.casefold())
+
+
+def means_time(heading: str) -> bool:
+    return bool(_TIME.fullmatch(_plain(heading)))
+
+
+def means_gene(heading: str) -> bool:
+    return bool(_GENE.fullmatch(_plain(heading)))
+
+
+def means_replicate(heading: str) -> bool:
+    return bool(_REPLICATE.fullmatch(_plain(heading)))
+
+
+def means_sample(heading: str) -> bool:
+    return bool(_SAMPLE.fullmatch(_plain(heading)))
+
+
+def means_value(heading: str) -> bool:
+    return bool(_VALUE.fullmatch(_plain(heading)))
+
+
+def describes_samples(heading: str) -> bool:
+    kinds = (_TIME, _REPLICATE, _SAMPLE, _CONDITION)
+    plain = _plain(heading)
+    return any(kind.fullmatch(plain) for kind in kinds)
+
+
+def describe_genes(headings: list[str]) -> list[bool]:
+    """Which headings name an ID, position or statistic, whose numbers are not expression values."""
+    plain = [_plain(heading) for heading in headings]
+    # limma and edgeR call their statistics t, B and F; anywhere else those could be samples.
+    letters = {"t", "b", "f"} if "pvalue" in plain else set()
+    return [
+        bool(_GENE_PROPERTY.fullmatch(name) or _GENE.fullmatch(name)) or name in letters for name in plain
+    ]
