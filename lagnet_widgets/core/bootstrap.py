@@ -1,0 +1,107 @@
+"""The lag bootstrap, cut into jobs that any worker can do alone."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from lagnet_widgets.core.arrays import Floats, Integers
+from lagnet_widgets.core.criterion import TOLERANCE, Criterion
+from lagnet_widgets.core.lag_models import MODELS, LagMethod, PaperModel
+from lagnet_widgets.core.parallel import Runner
+from lagnet_widgets.core.scan import Links
+from lagnet_widgets.core.windows import rescaled
+
+# Changing this changes the p-values that a seed gives.
+_RESAMPLES_IN_ROUND = 256
+_VALUES_IN_BATCH = 100_000
+_BATCHES_IN_JOB = 6
+
+
+@dataclass(frozen=True, eq=False)
+class Bootstrap:
+    """All that a worker needs. Each edge has a random stream of its own for each round of resamples."""
+
+    values: Floats
+    links: Links  # all lagged
+    criterion: Criterion
+    method: LagMethod
+    n_resamples: int
+    seed: int
+
+    def p_values(self, runner: Runner) -> Floats:
+        reached = np.zeros(len(self.links), np.int64)
+
+        def collect(job: int, counts: Integers) -> None:
+            reached[self._edges_in(job)] += counts
+
+        n_jobs = -(-len(self.links) // self._edges_in_job) * self._n_rounds
+        runner.run(Bootstrap._count, self, range(n_jobs), collect)
+        return self._p_values(reached)
+
+    def distribution(self) -> tuple[float, Floats, float]:
+        """The observed statistic, the resampled ones and the p-value of the only edge."""
+        model = self._model(self.links)
+        resampled = np.hstack([self._resampled(model, self.links, turn) for turn in range(self._n_rounds)])
+        return model.observed.item(), resampled[0], self._p_values(_reached(model, resampled)).item()
+
+    def _p_values(self, reached: Integers) -> Floats:
+        extra = MODELS[self.method].extra
+        return (reached + extra) / (self.n_resamples + extra)
+
+    @property
+    def _n_rounds(self) -> int:
+        return -(-self.n_resamples // _RESAMPLES_IN_ROUND)
+
+    @property
+    def _edges_in_batch(self) -> int:
+        return max(1, _VALUES_IN_BATCH // (self.values.shape[1] * _RESAMPLES_IN_ROUND))
+
+    @property
+    def _edges_in_job(self) -> int:
+        return _BATCHES_IN_JOB * self._edges_in_batch
+
+    @cached_property
+    def _by_lag(self) -> Integers:
+        return np.argsort(self.links["lag"], kind="stable")
+
+    def _edges_in(self, job: int) -> Integers:
+        start = job // self._n_rounds * self._edges_in_job
+        return self._by_lag[start : start + self._edges_in_job]
+
+    def _count(self, job: int) -> Integers:
+        links = self.links[self._edges_in(job)]
+        counts = []
+        for alike in np.split(links, np.flatnonzero(np.diff(links["lag"])) + 1):
+            for start in range(0, len(alike), self._edges_in_batch):
+                batch = alike[start : start + self._edges_in_batch]
+                model = self._model(batch)
+                counts.append(_reached(model, self._resampled(model, batch, job % self._n_rounds)))
+        return np.concatenate(counts)
+
+    def _model(self, links: Links) -> PaperModel:
+        pairs = np.stack([self.values[links["source"]], self.values[links["target"]]], axis=1)
+        # Correlation ignores each gene's own level and scale, so values must be brought to a common one.
+        # Ranks are on one already, and a distance depends on it.
+        apart = self.criterion.transform == "none" and self.criterion.measure == "correlation"
+        rows = rescaled(pairs.reshape(len(links) * (2 if apart else 1), -1), "correlation")
+        rows -= rows.mean(axis=1, keepdims=True)
+        pairs = (rows / rows.std(axis=1, keepdims=True)).reshape(pairs.shape)
+        lag = int(links["lag"][0])
+        return MODELS[self.method](pairs[:, 0], pairs[:, 1], np.sign(links["r"]), lag, self.criterion)
+
+    def _resampled(self, model: PaperModel, links: Links, turn: int) -> Floats:
+        size = min(_RESAMPLES_IN_ROUND, self.n_resamples - turn * _RESAMPLES_IN_ROUND)
+        n_times = self.values.shape[1]
+        series = np.empty((2, n_times, len(links), size))
+        for edge, (source, target, lag, *_) in enumerate(links.tolist()):
+            rng = np.random.default_rng([source, target, lag, turn, self.seed])
+            picks = rng.integers(model.residuals.shape[1], size=(2, n_times, size), dtype=np.uint16)
+            series[:, :, edge] = model.residuals[edge].take(picks)
+        series += model.base.T[:, :, None]
+        return model.measured(series[0], series[1])
+
+
+def _reached(model: PaperModel, resampled: Floats) -> Integers:
+    counts: Integers = np.count_nonzero(resampled >= model.observed[:, None] - TOLERANCE, axis=1)
+    return counts

@@ -1,0 +1,154 @@
+"""Expression series whose true relationships are known."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from numbers import Real
+
+import numpy as np
+import pandas as pd
+
+from lagnet_widgets.core import limits
+from lagnet_widgets.core.arrays import Floats
+from lagnet_widgets.core.checks import Seed, check_whole, seed_from
+from lagnet_widgets.core.criterion import FEWEST_POINTS
+from lagnet_widgets.core.display import Shown, counted
+from lagnet_widgets.core.errors import InputError
+from lagnet_widgets.core.expression import Expression
+from lagnet_widgets.core.lags import LagTest
+from lagnet_widgets.core.network import Network
+
+INDEPENDENT = "independent"
+LONGEST_DELAY = 3
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Simulation(Shown):
+    """Made by `simulate`. `data.annotations` gives each gene's `group` and its `delay` in steps."""
+
+    data: Expression
+
+    def truth(self, network: Network) -> pd.DataFrame:
+        """`network.edges` with `related` and `true_lag`: negative if the target leads, NaN if unrelated."""
+        if not isinstance(network, Network) or not np.array_equal(network.data.matrix, self.data.matrix):
+            raise InputError("The network is not of this simulation. Use build_network(simulation.data).")
+        notes = self.data.annotations
+        group, delay = notes["group"].to_numpy(), notes["delay"].to_numpy()
+        source, target = network._links["source"], network._links["target"]
+        related = (group[source] == group[target]) & (group[source] != INDEPENDENT)
+        true_lag = np.where(related, delay[target] - delay[source], np.nan)
+        return network.edges.assign(related=related, true_lag=true_lag)
+
+    def false_share(self, network: Network, *, lagged: bool = False) -> float:
+        """What the dFDR estimates: the share of edges that join unrelated genes, or 0 if there is none."""
+        edges = self.truth(network)
+        related = edges["related"][edges["lag"] > 0] if lagged else edges["related"]
+        return float((~related).mean()) if len(related) else 0.0
+
+    def contemporaneous_share(self, test: LagTest, alpha: float) -> float:
+        """What `p_contemporaneous` estimates: the share of significant lags whose true lag is zero."""
+        if not isinstance(test, LagTest):
+            raise InputError(f"test must come from bootstrap_lags, not be a {type(test).__name__}.")
+        true_lag = self.truth(test.network)["true_lag"][test._significant(alpha)]
+        return float((true_lag == 0).mean()) if len(true_lag) else 0.0
+
+    def _sentence(self) -> str:
+        n_genes, n_times = self.data.matrix.shape
+        groups = self.data.annotations["group"]
+        planted = groups[groups != INDEPENDENT]
+        related = f"{len(planted):,} of them in {counted(planted.nunique(), 'group')}"
+        return (
+            f"{counted(n_genes, 'gene')} at {n_times} times, {related if len(planted) else 'all unrelated'}"
+        )
+
+    def _table(self) -> pd.DataFrame:
+        return self.data.annotations.groupby("group", sort=False).size().to_frame("genes").head(10)
+
+
+def _numbers(name: str, given: object, least: float, below: float, rule: str) -> Floats:
+    items = np.ravel(np.array(given, dtype=object))
+    if not len(items) or not all(
+        isinstance(item, Real) and not isinstance(item, bool) and least <= float(item) < below
+        for item in items
+    ):
+        raise InputError(f"{name} must be {rule}, not {given!r}.")
+    return items.astype(np.float64)
+
+
+def _autoregressive(coefficients: Floats, n_times: int, rng: np.random.Generator) -> Floats:
+    """Stationary AR(1) series of unit variance, one for each coefficient."""
+    series = rng.standard_normal((n_times, len(coefficients)))
+    series[1:] *= np.sqrt(1 - coefficients**2)
+    for time in range(1, n_times):
+        series[time] += coefficients * series[time - 1]
+    return series.T
+
+
+def _tied(values: Floats, levels: int) -> Floats:
+    low, span = values.min(axis=1, keepdims=True), np.ptp(values, axis=1, keepdims=True)
+    rounded: Floats = np.round((values - low) / span * (levels - 1))
+    return rounded
+
+
+def simulate(
+    n_genes: int = 500,
+    n_times: int = 18,
+    *,
+    smoothness: float | Sequence[float] = 0.0,
+    lagged_groups: int = 0,
+    contemporaneous_groups: int = 0,
+    group_size: int = 12,
+    period: float | Sequence[float] | None = None,
+    noise: float = 0.25,
+    levels: int | None = None,
+    rng: Seed = None,
+) -> Simulation:
+    """Simulate unrelated genes and, among them, groups that follow a common signal.
+
+    Genes and signals are AR(1) series with coefficient `smoothness`; with `period`, in steps, the signals
+    are sine waves instead. A list of either is dealt out in turn. A group's genes carry its signal, of
+    standard deviation 1, with a random sign and white `noise`; in a lagged group, 0 to 3 steps late.
+    `levels` rounds each gene to that many values, which makes ties.
+    """
+    n_genes = check_whole("n_genes", n_genes, least=2)
+    n_times = check_whole("n_times", n_times, least=FEWEST_POINTS)
+    if n_genes > limits.MAX_GENES or n_times > limits.MAX_TIMES:
+        raise InputError(f"Simulate at most {limits.MAX_GENES:,} genes and {limits.MAX_TIMES:,} times.")
+    lagged_groups = check_whole("lagged_groups", lagged_groups, least=0)
+    n_groups = lagged_groups + check_whole("contemporaneous_groups", contemporaneous_groups, least=0)
+    group_size = check_whole("group_size", group_size, least=2)
+    if (n_planted := n_groups * group_size) > n_genes:
+        raise InputError(f"The groups need {n_planted:,} genes. Raise n_genes, or ask for fewer or smaller.")
+    coefficients = _numbers("smoothness", smoothness, 0, 1, "from 0 to below 1, or a list of such numbers")
+    [noise] = _numbers("noise", [noise if np.isscalar(noise) else None], 0, math.inf, "a number, 0 or more")
+    generator = np.random.default_rng(seed_from(rng))
+
+    values = _autoregressive(np.resize(coefficients, n_genes), n_times, generator)
+    if period is None:
+        signals = _autoregressive(np.resize(coefficients, n_groups), n_times + LONGEST_DELAY, generator)
+    else:
+        periods = _numbers("period", period, 2, math.inf, "2 time steps or more, or a list of such numbers")
+        turns = np.arange(n_times + LONGEST_DELAY) / np.resize(periods, (n_groups, 1))
+        signals = math.sqrt(2) * np.sin(2 * math.pi * (turns + generator.random((n_groups, 1))))
+    group, member = np.divmod(np.arange(n_planted), group_size)
+    delay = np.where(group < lagged_groups, member % (LONGEST_DELAY + 1), 0)
+    carried = signals[group[:, None], np.arange(n_times) + LONGEST_DELAY - delay[:, None]]
+    signs = generator.choice([-1, 1], (n_planted, 1))
+    values[:n_planted] = signs * carried + noise * generator.standard_normal(carried.shape)
+    if levels is not None:
+        values = _tied(values, check_whole("levels", levels, least=2))
+
+    names = [f"lagged {number + 1}" for number in range(lagged_groups)]
+    names += [f"contemporaneous {number + 1}" for number in range(n_groups - lagged_groups)]
+    genes = pd.Index([f"G{number + 1:0{len(str(n_genes))}}" for number in range(n_genes)], name="gene")
+    columns = {
+        "group": [names[number] for number in group] + [INDEPENDENT] * (n_genes - n_planted),
+        "delay": np.pad(delay, (0, n_genes - n_planted)),
+    }
+    data = Expression(
+        pd.DataFrame(values, index=genes),
+        times=np.arange(n_times, dtype=np.float64),
+        annotations=pd.DataFrame(columns, index=genes),
+        name="Simulation",
+    )
+    return Simulation(data)
