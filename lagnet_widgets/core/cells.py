@@ -79,7 +79,9 @@ class Cells:
         numbers = np.empty(text.shape)
         is_word = np.zeros(text.shape, dtype=bool)
         # Words come in columns, or in the top rows, so blocks follow the longer side.
-        views = (text, numbers, is_word) if text.shape[0] < text.shape[1] else (text.T, numbers.T, is_word.T)
+        views: tuple[Texts, ...] = (
+            (text, numbers, is_word) if text.shape[0] < text.shape[1] else (text.T, numbers.T, is_word.T)
+        )
         for line, line_numbers, line_words in zip(*views, strict=True):
             for start in range(0, len(line), _BLOCK):
                 block = slice(start, start + _BLOCK)

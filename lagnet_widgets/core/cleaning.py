@@ -206,9 +206,7 @@ def note_incomplete(genes: "pd.Index[str]", notes: Notes) -> None:
 def _varying_genes(matrix: Floats, genes: "pd.Index[str]", most_variable: int | None, notes: Notes) -> Mask:
     keep = ~gene_cleaning.is_constant(matrix)
     if not keep.any():
-        raise InputError(
-            "Every complete gene is constant, so none can be correlated. Check the table and layout=."
-        )
+        raise InputError("Every complete gene is constant, so none can be correlated. Check layout=.")
     if not keep.all():
         notes.add_loss(f"Left out {counted(int((~keep).sum()), 'constant gene')}: {some_of(genes[~keep])}.")
     if most_variable is not None and most_variable < keep.sum():

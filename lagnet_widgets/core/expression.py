@@ -64,7 +64,7 @@ class Expression:
         """
         if not isinstance(frame, pd.DataFrame):
             raise InputError(
-                f"from_frame takes a DataFrame, not {type(frame).__name__}. Use from_array or read_expression."
+                f"from_frame takes a DataFrame, not {type(frame).__name__}. See also from_array."
             )
         options = Cleaning(
             series=series,
@@ -180,7 +180,8 @@ def _checked_matrix(values: pd.DataFrame) -> Floats:
         matrix = np.array(values, dtype=np.float64, order="C")
     except (TypeError, ValueError) as error:
         raise InputError(f"Values must be numbers ({error}). {remedy}") from error
-    if not (finite := np.isfinite(matrix).all(axis=1)).all():
+    finite = np.asarray(np.isfinite(matrix).all(axis=1))
+    if not finite.all():
         raise InputError(f"Values are missing or infinite in {some_of(values.index[~finite])}. {remedy}")
     return matrix
 

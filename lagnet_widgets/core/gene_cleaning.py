@@ -11,7 +11,8 @@ from lagnet_widgets.core.notes import Notes, counted, some_of
 
 _MONTH = "(?:jan|feb|mar|apr|may|jun|jul|aug|sep|sept|oct|nov|dec)"
 _DATE = re.compile(
-    rf"\d\d?[-. /]{{1,2}}{_MONTH}(?:[-/]\d{{2,4}})?|{_MONTH}-\d\d|\d{{4}}-\d\d-\d\d|\d\d?[/.]\d\d?[/.]\d{{4}}",
+    rf"\d\d?[-. /]{{1,2}}{_MONTH}(?:[-/]\d{{2,4}})?"
+    rf"|{_MONTH}-\d\d|\d{{4}}-\d\d-\d\d|\d\d?[/.]\d\d?[/.]\d{{4}}",
     re.IGNORECASE,
 )
 _LONGEST_GAP = 2
@@ -20,13 +21,12 @@ _LONGEST_GAP = 2
 def unique_ids(genes: list[str], notes: Notes) -> list[str]:
     """Name blank IDs, and number the second and later rows of a repeated one."""
     if blank := [row + 1 for row, gene in enumerate(genes) if not gene]:
-        notes.add(
-            f"Named {counted(len(blank), 'gene')} with no ID by position: {some_of(f'gene {r}' for r in blank)}."
-        )
+        names = some_of(f"gene {row}" for row in blank)
+        notes.add(f"Named {counted(len(blank), 'gene')} with no ID by position: {names}.")
         genes = [gene or f"gene {row + 1}" for row, gene in enumerate(genes)]
     if dates := [gene for gene in genes if _DATE.fullmatch(gene)]:
         notes.add(
-            f"Some IDs look like dates that a spreadsheet made of gene names such as SEPT2: {some_of(dates)}. "
+            f"Some IDs look like spreadsheet dates, made from names such as SEPT2: {some_of(dates)}. "
             "They are kept as they are."
         )
     taken = set(genes)
@@ -53,7 +53,7 @@ def fill_short_gaps(matrix: Floats, times: Floats | None) -> Mask:
     """Fill, in place, the genes that miss little, and say which they are."""
     missing = np.isnan(matrix)
     count = missing.sum(axis=1)
-    fillable = (count > 0) & (count <= max(1, matrix.shape[1] // 4))
+    fillable: Mask = (count > 0) & (count <= max(1, matrix.shape[1] // 4))
     if times is None:
         rows = matrix[fillable]
         matrix[fillable] = np.where(missing[fillable], np.nanmean(rows, axis=1, keepdims=True), rows)
@@ -61,7 +61,7 @@ def fill_short_gaps(matrix: Floats, times: Floats | None) -> Mask:
     # A gap at an end has one neighbour, so it may be only half as long.
     padded = np.pad(missing, ((0, 0), (1, 1)), constant_values=True)
     windows = np.lib.stride_tricks.sliding_window_view(padded, _LONGEST_GAP + 1, axis=1)
-    fillable &= ~windows.all(axis=2).any(axis=1)
+    fillable &= ~np.any(windows.all(axis=2), axis=1)
     for row in np.flatnonzero(fillable):
         gaps = missing[row]
         matrix[row, gaps] = np.interp(times[gaps], times[~gaps], matrix[row, ~gaps])

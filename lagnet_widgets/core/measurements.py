@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from lagnet_widgets.core import limits, vocabulary
-from lagnet_widgets.core.arrays import Integers
+from lagnet_widgets.core.arrays import Integers, Mask
 from lagnet_widgets.core.cells import Cells, DecimalMark, as_text
 from lagnet_widgets.core.errors import InputError
 from lagnet_widgets.core.notes import Notes, counted, some_of
@@ -26,18 +26,18 @@ class Measurements:
     lines: Integers | None = None
 
 
-def check_gene_count(count: int) -> None:
+def check_gene_count(count: int, *, at_least: bool = False) -> None:
     if count > limits.MAX_GENES:
         raise InputError(
-            f"The table has {count:,} genes, and the limit is {limits.MAX_GENES:,}. "
-            "Filter it first, or raise lagnet_widgets.core.limits.MAX_GENES."
+            f"The table has {'at least ' if at_least else ''}{count:,} genes, and the limit is "
+            f"{limits.MAX_GENES:,}. Filter it first, or raise lagnet_widgets.core.limits.MAX_GENES."
         )
 
 
 def too_many_samples(count: int) -> InputError:
     return InputError(
-        f"The table has {count:,} times or samples, and the limit is {limits.MAX_TIMES:,}. If these are genes, "
-        "transpose it or pass layout=; otherwise raise lagnet_widgets.core.limits.MAX_TIMES."
+        f"The table has {count:,} times or samples, and the limit is {limits.MAX_TIMES:,}. If these "
+        "are genes, pass layout=; otherwise raise lagnet_widgets.core.limits.MAX_TIMES."
     )
 
 
@@ -73,7 +73,7 @@ def genes_in_rows(
     is_sample = unused & filled & (numeric | like_sample)
     if not is_sample.any():
         raise InputError(
-            f"No column holds expression values; the columns are {some_of(map(repr, labels), 8) or 'missing'}. "
+            f"No column holds expression values: {some_of(map(repr, labels), 8) or 'there are none'}. "
             "Give a table with a column of numbers for each time, or check delimiter=, decimal= and layout=."
         )
     if empty := [labels[position] for position in np.flatnonzero(unused & ~filled & like_sample)]:
@@ -127,7 +127,7 @@ def _shape(label: str) -> str:
 
 
 def _gene_ids(
-    labels: list[str], cells: Cells, like_sample: np.ndarray, notes: Notes
+    labels: list[str], cells: Cells, like_sample: Mask, notes: Notes
 ) -> tuple[list[str], list[int]]:
     """The IDs, and the columns that they use up."""
     first = cells.numbers[:, 0]
@@ -139,7 +139,8 @@ def _gene_ids(
     if numbers_rows and len(labels) > 1 and (named == 1 or cells.is_word[:, 1].all()):
         return cells.column_text(1), [0, 1]
     holds_values = not cells.is_word[:, 0].any() and like_sample[0]
-    if named is not None and (holds_values or vocabulary.describe_genes(labels[:1])[0]):
+    is_id_like = cells.is_word[:, 0].all() and len(set(cells.column_text(0))) == count
+    if named is not None and (holds_values or (vocabulary.describe_genes(labels[:1])[0] and not is_id_like)):
         return cells.column_text(named), [named]
     if holds_values:
         if (text := np.flatnonzero(cells.is_word.all(axis=0)).tolist()) and count:

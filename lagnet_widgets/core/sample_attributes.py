@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from lagnet_widgets.core import vocabulary
+from lagnet_widgets.core.cells import parse_number
 from lagnet_widgets.core.series_names import mostly_span_times
 from lagnet_widgets.core.time_labels import Samples, parse_labels
 from lagnet_widgets.core.time_mentions import unit_in_heading
@@ -44,7 +45,8 @@ def _find_times(attributes: list[Attribute], names_only: bool) -> tuple[int, Sam
         samples = parse_labels(values, declared=declared)
         if declared:
             samples = replace(samples, unit=samples.unit or unit_in_heading(heading))
-        elif samples.notes and not samples.unit and vocabulary.describes_samples(heading):
+        elif heading and not samples.unit and (samples.notes or all(map(_is_number, values))):
+            # Plain numbers under another heading are ages, doses or sample numbers.
             continue
         if samples.timed:
             merit = (declared, samples.unit is not None, len(np.unique(samples.times)), -position)
@@ -58,7 +60,7 @@ def _as_conditions(heading: str, values: list[str], samples: Samples) -> list[st
         return None
     times = np.nan_to_num(samples.times, nan=np.inf).tolist()
     if mostly_span_times(values, times):
-        numbered = all(re.fullmatch(r"[\d.]+", value) for value in values)
+        numbered = all(map(_is_number, values))
         if numbered and not heading:
             return None
         groups = [f"{heading} {value}" for value in values] if numbered else values
@@ -68,6 +70,10 @@ def _as_conditions(heading: str, values: list[str], samples: Samples) -> list[st
     groups_at = Counter(time for time, _ in set(zip(times, groups, strict=True)))
     side_by_side = 2 * sum(count > 1 for count in groups_at.values()) >= len(groups_at)
     return groups if side_by_side and mostly_span_times(groups, times) else None
+
+
+def _is_number(value: str) -> bool:
+    return parse_number(value) is not None
 
 
 def _adds_nothing(groups: list[str], series: list[list[str]]) -> bool:

@@ -57,8 +57,9 @@ def uneven_times_error(times: Floats, unit: str | None) -> InputError:
     kept = describe_stretch(stretch, unit) if len(stretch) >= 3 else "none here has 3 times"
     return InputError(
         f"The times are uneven, and lags need even steps: the usual gap is {with_unit(step, unit)}"
-        f"{f', but not from {gaps}' if gaps else ', but they drift'}. Pass uneven='interpolate' to interpolate "
-        f"onto even times, or uneven='stretch' to keep the longest even stretch ({kept}). "
+        f"{f', but not from {gaps}' if gaps else ', but they drift'}. "
+        "Pass uneven='interpolate' to interpolate onto even times, "
+        f"or uneven='stretch' to keep the longest even stretch ({kept}). "
         "If these are not the times, give them with times=, or pass times='none'."
     )
 

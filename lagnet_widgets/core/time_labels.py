@@ -66,7 +66,7 @@ def parse_labels(labels: list[str], *, declared: bool = False) -> Samples:
     names = dict(zip(chosen, series_names(list(chosen.values())), strict=True))
     if not declared and unit is None and _is_count(times[list(chosen)]):
         notes.append(
-            f"The labels {some_of(labels[position] for position in chosen)} were taken as evenly spaced times. "
+            f"The labels {some_of(labels[position] for position in chosen)} were taken as times. "
             "If they only number the samples, pass times=."
         )
     return Samples(

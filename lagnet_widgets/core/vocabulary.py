@@ -26,8 +26,8 @@ _REPLICATE = _headings(
 )
 _SAMPLE = _headings(r"(?:samples?|library|array|obs)(?:ids?|names?|title)? | geoaccession")
 _CONDITION = _headings(
-    r"conditions? | treatments? | genotype | strain | group | series | experiment | tissue | cell(?:line|type)"
-    r"| dose | run | subject | donor | patient | sex | perturbation"
+    r"conditions? | treatments? | genotype | strain | group | series | experiment | tissue"
+    r"| cell(?:line|type) | dose | run | subject | donor | patient | sex | perturbation"
 )
 _VALUE = _headings(
     r"(?:log2?|log10|norm|normali[sz]ed|mean|raw|relative)?"
@@ -40,8 +40,8 @@ _GENE_PROPERTY = _headings(
     r"| basemean[ab]? | basevar | log2?(?:foldchange|fc|cpm) | foldchange | fc | lfcse | stat | dispersion"
     r"| aveexpr | (?:adj|adjusted|raw)?[pq](?:val|value) | padj | fdr | bhq | adjp | lr"
     r"| gweight | gorder | gid | cluster | module | rank | score | index | unnamed0"
-    r"| mean | average | avg | median | sd | stdev | std | sem | var | variance | cv | sum | total | max | min"
-    r"| period | phase | amplitude | amp | lag | description | molweight(?:kda)? | (?:unique)?peptides"
+    r"| mean | average | avg | median | sd | stdev | std | sem | var | variance | cv | sum | total"
+    r"| max | min | period | phase | amplitude | amp | lag | description | molweight(?:kda)? | (?:unique)?peptides"
 )
 
 

@@ -40,8 +40,8 @@ def yeast_or_shipped() -> Expression:
     except OSError:
         notes = Notes()
         notes.add(
-            "The full yeast table could not be downloaded, so these are the cell-cycle genes shipped with the "
-            "package. datasets.yeast() says how to supply it."
+            "The full yeast table could not be downloaded, so these are the cell-cycle genes shipped "
+            "with the package. datasets.yeast() says how to supply it."
         )
         return _prepared(
             _shipped_table(), "Yeast, alpha factor (offline: shipped cell-cycle genes only)", notes
