@@ -2,7 +2,6 @@
 
 import threading
 from collections import Counter
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -12,8 +11,7 @@ from lagnet_widgets.core.errors import InputError
 from lagnet_widgets.core.forecast import too_many_edges
 from lagnet_widgets.core.parallel import Runner
 from lagnet_widgets.core.scan import Block, Collector, Links, Overflow, Scan, relationships
-
-Surrogate = Callable[[Floats, np.random.Generator], Floats]
+from lagnet_widgets.core.surrogates import Surrogate
 
 # Multiply-adds in one job: well under a second, so that cancelling is prompt.
 _WORK_IN_JOB = 4e9

@@ -17,6 +17,7 @@ from lagnet_widgets.core.errors import InputError
 from lagnet_widgets.core.expression import Expression
 from lagnet_widgets.core.lags import LagTest
 from lagnet_widgets.core.network import Network
+from lagnet_widgets.core.smoothness import Process
 
 INDEPENDENT = "independent"
 LONGEST_DELAY = 3
@@ -75,15 +76,6 @@ def _numbers(name: str, given: object, least: float, below: float, rule: str) ->
     return items.astype(np.float64)
 
 
-def _autoregressive(coefficients: Floats, n_times: int, rng: np.random.Generator) -> Floats:
-    """Stationary AR(1) series of unit variance, one for each coefficient."""
-    series = rng.standard_normal((n_times, len(coefficients)))
-    series[1:] *= np.sqrt(1 - coefficients**2)
-    for time in range(1, n_times):
-        series[time] += coefficients * series[time - 1]
-    return series.T
-
-
 def _tied(values: Floats, levels: int) -> Floats:
     low, span = values.min(axis=1, keepdims=True), np.ptp(values, axis=1, keepdims=True)
     rounded: Floats = np.round((values - low) / span * (levels - 1))
@@ -123,9 +115,9 @@ def simulate(
     [noise] = _numbers("noise", [noise if np.isscalar(noise) else None], 0, math.inf, "a number, 0 or more")
     generator = np.random.default_rng(seed_from(rng))
 
-    values = _autoregressive(np.resize(coefficients, n_genes), n_times, generator)
+    values = Process().series(np.resize(coefficients, n_genes), n_times, generator)
     if period is None:
-        signals = _autoregressive(np.resize(coefficients, n_groups), n_times + LONGEST_DELAY, generator)
+        signals = Process().series(np.resize(coefficients, n_groups), n_times + LONGEST_DELAY, generator)
     else:
         periods = _numbers("period", period, 2, math.inf, "2 time steps or more, or a list of such numbers")
         turns = np.arange(n_times + LONGEST_DELAY) / np.resize(periods, (n_groups, 1))

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from lagnet_widgets.core.arrays import Floats, Integers
 from lagnet_widgets.core.backends import Workers
+from lagnet_widgets.core.blas import single_threaded_blas
 from lagnet_widgets.core.checks import Seed, check_choice, check_share, check_whole, seed_from
 from lagnet_widgets.core.criterion import TOLERANCE
 from lagnet_widgets.core.display import Shown, counted, percent
@@ -19,7 +20,12 @@ from lagnet_widgets.core.nulls import Strengths, null_strengths
 from lagnet_widgets.core.parallel import Runner
 from lagnet_widgets.core.progress import Progress
 from lagnet_widgets.core.scan import Scan
-from lagnet_widgets.core.surrogates import SURROGATES, Null
+from lagnet_widgets.core.surrogates import SURROGATES, Null, fitted_surrogate
+
+# Both are set by simulation, so that the interval covers about 95% (docs/calibration.md): the share of a
+# gene's real partners that follow it into a false edge, and the relative error of the fitted null's count.
+_LOOK_ALIKES = 0.7
+_MODEL_ERROR = 0.07
 
 
 @dataclass(frozen=True, repr=False)
@@ -35,8 +41,8 @@ class SpuriousRate(Shown):
 
     def _sentence(self) -> str:
         return (
-            f"{counted(self.observed, 'relationship')} at {self.threshold:g}, {self.expected:,.1f} expected by "
-            f"chance: about {percent(self.dfdr)} spurious ({percent(self.low)} to {percent(self.high)})"
+            f"{counted(self.observed, 'relationship')} at {self.threshold:g}, {self.expected:,.1f} expected "
+            f"by chance: about {percent(self.dfdr)} spurious ({percent(self.low)} to {percent(self.high)})"
         )
 
     def _table(self) -> pd.DataFrame:
@@ -44,10 +50,10 @@ class SpuriousRate(Shown):
 
 
 def _counts(strengths: Strengths, thresholds: Floats, lagged: bool) -> Integers:
-    parts = [strengths.lagged] if lagged else [strengths.lagged, strengths.contemporaneous]
-    counts: Integers = np.sum(
-        [len(part) - np.searchsorted(part, thresholds - TOLERANCE) for part in parts], 0
-    )
+    floors = thresholds - TOLERANCE
+    counts: Integers = len(strengths.lagged) - strengths.lagged.searchsorted(floors)
+    if not lagged:
+        counts += len(strengths.contemporaneous) - strengths.contemporaneous.searchsorted(floors)
     return counts
 
 
@@ -93,7 +99,7 @@ class Spurious(Shown):
         return pd.Series(q_values, index=pd.Index(network._labels, name="edge"), name="q_value")
 
     def threshold_for(self, dfdr: float, *, lagged: bool = False) -> float | None:
-        """The lowest threshold whose estimate is at most `dfdr`, or None if only an empty network would do."""
+        """The lowest threshold whose estimate is at most `dfdr`, or None if only an empty network does."""
         target = check_share("dfdr", dfdr, allow_zero=True)
         links = self.network._links
         strengths = links["strength"][links["lag"] > 0] if lagged else links["strength"]
@@ -124,16 +130,27 @@ class Spurious(Shown):
     def _dfdr(self, thresholds: Floats, lagged: bool) -> Floats:
         return _share(self._expected(thresholds, lagged), _counts(self._observed, thresholds, lagged))
 
+    def _clump_size(self, thresholds: Floats) -> Floats:
+        """How many false edges one chance likeness brings: it joins the look-alikes of both its genes."""
+        real = _counts(self._observed, thresholds, False) - self._expected(thresholds, False)
+        partners = 2 * np.maximum(real, 0) / len(self.network._values)
+        size: Floats = (1 + _LOOK_ALIKES * partners) ** 2
+        return size
+
     def _columns(self, thresholds: Floats, lagged: bool) -> dict[str, "np.ndarray"]:
         observed = _counts(self._observed, thresholds, lagged)
-        expected = self._expected(thresholds, lagged)
         counts = self._null_counts(thresholds, lagged)
+        mean = counts.mean(axis=0)
+        expected = self.null_share * counts.sum(axis=0) / self.n_resamples
         # The false edges of the real network are one more draw like the null counts. Square roots steady
         # the variance of counts, which is at least the Poisson's 1/4.
-        roots = np.sqrt(counts + 3 / 8)
-        variance = np.maximum(roots.var(axis=0, ddof=1), 0.25) if self.n_resamples > 1 else 0.25
-        reach = 2.1 * np.sqrt(variance * (1 + 1 / self.n_resamples))
-        centre = np.sqrt(counts.mean(axis=0) + 3 / 8)
+        spread = np.sqrt(counts + 3 / 8).var(axis=0, ddof=1) if self.n_resamples > 1 else 0
+        variance = np.maximum(spread, 0.25) * (1 + 1 / self.n_resamples)
+        # But real genes have look-alikes, which null genes lack, so real false edges come in clumps.
+        variance = variance + (self._clump_size(thresholds) - 1) / 4
+        if self.null == "autocorrelated":
+            variance += _MODEL_ERROR**2 * mean / 4
+        centre, reach = np.sqrt(mean + 3 / 8), 2.1 * np.sqrt(variance)
         low, high = (np.maximum(np.maximum(centre + side, 0) ** 2 - 3 / 8, 0) for side in (-reach, reach))
         return {
             "observed": observed,
@@ -163,15 +180,24 @@ def estimate_spurious(
 ) -> Spurious:
     """Estimate the share of relationships that are chance, by building networks from unrelated genes.
 
+    "permutation" (section 2.2) shuffles each gene, and is far too hopeful when series are smooth in time.
+    "autocorrelated" keeps each gene's smoothness.
     `null_share` is the share of gene pairs taken to be unrelated; the default of 1 is the cautious choice.
     """
     if not isinstance(network, Network):
         raise InputError(f"network must come from build_network, not be a {type(network).__name__}.")
     check_choice("null", null, SURROGATES)
+    if null == "autocorrelated" and network.data.times is None:
+        raise InputError(
+            "Smoothness needs times, and these data have none. "
+            'Pass times= when you load them, or use null="permutation".'
+        )
     n_resamples = check_whole("n_resamples", n_resamples, least=1)
     null_share = check_share("null_share", null_share)
     seed = seed_from(rng)
     scan = Scan.of(network._values, network._criterion)
     runner = Runner("Building null networks", executor, progress, cancel)
-    nulls = null_strengths(scan, SURROGATES[null], n_resamples, seed, runner)
+    with single_threaded_blas():
+        surrogate = fitted_surrogate(null, scan.values)
+    nulls = null_strengths(scan, surrogate, n_resamples, seed, runner)
     return Spurious(network, null, null_share, seed, nulls)

@@ -1,13 +1,25 @@
 """Data in which no gene has anything to do with any other."""
 
 from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
 from typing import Literal
 
 import numpy as np
 
-from lagnet_widgets.core.arrays import Floats
+from lagnet_widgets.core.arrays import Floats, Integers
+from lagnet_widgets.core.criterion import transformed
+from lagnet_widgets.core.smoothness import Process, arranged, fit_process, smoothness
 
 Null = Literal["permutation", "autocorrelated"]
+Surrogate = Callable[[Floats, np.random.Generator], Floats]
+
+# Tries for each gene in each round. Only the worst-matched third goes on to the next round: chance
+# relationships come mostly from the few smoothest genes, which are also the hardest to match.
+_TRIES = (4, 12, 36, 108)
+# Aim this many standard errors too smooth, so that the estimate errs on the side of caution.
+_CAUTION = 0.02
+_VALUES_IN_BATCH = 20_000
 
 
 def permuted(values: Floats, rng: np.random.Generator) -> Floats:
@@ -15,34 +27,58 @@ def permuted(values: Floats, rng: np.random.Generator) -> Floats:
     return rng.permuted(values, axis=1)
 
 
-def _autocorrelation(series: Floats) -> Floats:
-    centred = series - series.mean(axis=-1, keepdims=True)
-    spread = np.maximum((centred * centred).sum(axis=-1), 1e-300)
-    result: Floats = (centred[..., 1:] * centred[..., :-1]).sum(axis=-1) / spread
+@dataclass(frozen=True, eq=False)
+class SmoothGenes:
+    """What to imitate in the genes that are not constant."""
+
+    rows: Integers
+    process: Process
+    cumulative: Floats  # genes × bands: the probability of each band or a lower one
+    wanted: Floats
+    rising_ranks: Floats
+
+    @classmethod
+    def of(cls, values: Floats) -> "SmoothGenes":
+        rows = np.flatnonzero(values.min(axis=1) < values.max(axis=1))
+        ranks = transformed(values[rows], "rank")
+        process, chances = fit_process(ranks) if len(rows) else (Process(), np.empty((0, 1)))
+        wanted = smoothness(ranks) + _CAUTION / np.sqrt(values.shape[1])
+        return cls(rows, process, chances.cumsum(axis=1)[:, :-1], wanted, np.sort(ranks, axis=1))
+
+    def imitations(self, genes: Integers, rng: np.random.Generator) -> Floats:
+        """For each gene, the drawn series whose smoothness came nearest to its own."""
+        n_times = self.rising_ranks.shape[1]
+        best, miss = np.empty((len(genes), n_times)), np.full(len(genes), np.inf)
+        unsettled = np.arange(len(genes))
+        for tries in _TRIES:
+            owners = genes[unsettled].repeat(tries)
+            bands = (rng.random((len(owners), 1)) > self.cumulative[owners]).sum(axis=1)
+            series = self.process.in_bands(bands, n_times, rng)
+            gaps = np.abs(smoothness(arranged(self.rising_ranks[owners], series)) - self.wanted[owners])
+            nearest = gaps.reshape(-1, tries).argmin(axis=1) + np.arange(0, len(gaps), tries)
+            better = gaps[nearest] < miss[unsettled]
+            best[unsettled[better]], miss[unsettled[better]] = series[nearest[better]], gaps[nearest[better]]
+            unsettled = np.argsort(-miss, kind="stable")[: len(unsettled) // 3 + 1]
+        return best
+
+
+def autocorrelated(values: Floats, rng: np.random.Generator, fit: SmoothGenes | None = None) -> Floats:
+    """Each gene's values, in the order of a random series that is as smooth as the gene."""
+    fit = fit or SmoothGenes.of(values)
+    result = values.copy()
+    step = max(64, _VALUES_IN_BATCH // values.shape[1])
+    for start in range(0, len(fit.rows), step):
+        genes = np.arange(start, min(start + step, len(fit.rows)))
+        rows = fit.rows[genes]
+        result[rows] = arranged(np.sort(values[rows], axis=1), fit.imitations(genes, rng))
     return result
 
 
-def autocorrelated(values: Floats, rng: np.random.Generator) -> Floats:
-    """Each gene's values in the order of an AR(1) series as smooth as the gene."""
-    n_times = values.shape[1]
-    wanted = _autocorrelation(values)
-    coefficient = (wanted + (1 + 3 * wanted) / n_times).clip(-0.95, 0.95)
-    rising = np.sort(values, axis=1)
-    best, miss = values.copy(), np.full(len(values), np.inf)
-    candidate = np.empty_like(values)
-    for _ in range(20):
-        series = rng.standard_normal((n_times, len(values)))
-        series[1:] *= np.sqrt(1 - coefficient**2)
-        for time in range(1, n_times):
-            series[time] += coefficient * series[time - 1]
-        np.put_along_axis(candidate, series.T.argsort(axis=1), rising, axis=1)
-        gap = np.abs(_autocorrelation(candidate) - wanted)
-        nearer = gap < miss
-        best[nearer], miss[nearer] = candidate[nearer], gap[nearer]
-    return best
+SURROGATES: dict[str, Surrogate] = {"permutation": permuted, "autocorrelated": autocorrelated}
 
 
-SURROGATES: dict[str, Callable[[Floats, np.random.Generator], Floats]] = {
-    "permutation": permuted,
-    "autocorrelated": autocorrelated,
-}
+def fitted_surrogate(null: Null, values: Floats) -> Surrogate:
+    """`SURROGATES[null]` for these values only, with the work that all resamples share already done."""
+    return (
+        partial(autocorrelated, fit=SmoothGenes.of(values)) if null == "autocorrelated" else SURROGATES[null]
+    )

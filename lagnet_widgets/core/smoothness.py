@@ -1,0 +1,132 @@
+"""Fits a family of smooth random series to all genes at once, for the autocorrelated null to draw from.
+
+Each gene has its own lag-1 coefficient; all share one kind of process. The fit compares summaries of the
+genes' ranks with those of simulated ranks, so it needs no correction for short series or for ranking.
+"""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from lagnet_widgets.core.arrays import Floats, Integers
+
+# The lag-1 coefficient is uniform within each of these bands.
+_EDGES = np.array(
+    [-0.95, -0.7, -0.45, -0.25, -0.08, 0.08, 0.25, 0.4, 0.52, 0.63, 0.73, 0.82, 0.9, 0.95, 0.99]
+)
+N_BANDS = len(_EDGES) - 1
+_GENES_IN_FIT = 2000
+_FITTING_STEPS = 100
+# Summaries are taken as Student's t with this many degrees of freedom, so that odd genes count for less.
+_DEGREES = 20
+
+
+@dataclass(frozen=True)
+class Process:
+    """AR(2) series with this partial autocorrelation at lag 2, plus white noise. The default is AR(1)."""
+
+    partial: float = 0.0
+    noise: float = 0.0
+
+    def series(self, coefficients: Floats, n_times: int, rng: np.random.Generator) -> Floats:
+        """A stationary series for each lag-1 coefficient, of unit variance before the noise."""
+        series = rng.standard_normal((n_times, len(coefficients)))
+        series[1:] *= np.sqrt(1 - coefficients**2)
+        series[1] += coefficients * series[0]
+        series[2:] *= np.sqrt(1 - self.partial**2)
+        weights = coefficients * (1 - self.partial)
+        for time in range(2, n_times):
+            series[time] += weights * series[time - 1] + self.partial * series[time - 2]
+        if self.noise:
+            series += self.noise * rng.standard_normal(series.shape)
+        return np.ascontiguousarray(series.T)
+
+    def in_bands(self, bands: Integers, n_times: int, rng: np.random.Generator) -> Floats:
+        return self.series(rng.uniform(_EDGES[bands], _EDGES[bands + 1]), n_times, rng)
+
+
+_OTHER_PROCESSES = (
+    *(Process(partial) for partial in (-0.8, -0.6, -0.45, -0.3, -0.15, 0.15, 0.3, 0.45)),
+    *(Process(partial, noise) for partial in (-0.98, -0.6, 0.0) for noise in (0.3, 0.6, 0.9)),
+)
+# The log-likelihood by which another process must beat AR(1): so much a gene, and so much in all.
+_MARGIN_A_GENE = 0.03
+_MARGIN = 4.0
+
+
+def arranged(rising: Floats, like: Floats) -> Floats:
+    """Sorted values, put into the order of the series `like`."""
+    result = np.empty_like(like)
+    np.put_along_axis(result, like.argsort(axis=1), rising, axis=1)
+    return result
+
+
+def _standardised(ranks: Floats) -> Floats:
+    centred: Floats = ranks - (ranks.shape[1] + 1) / 2
+    centred /= np.sqrt(np.einsum("gt,gt->g", centred, centred))[:, None]
+    return centred
+
+
+def smoothness(ranks: Floats) -> Floats:
+    """Lag-1 autocorrelation on Fisher's scale, in von Neumann's form, which sees a trend as smooth."""
+    steps = np.diff(_standardised(ranks))
+    result: Floats = np.arctanh(1 - np.einsum("gt,gt->g", steps, steps) / 2)
+    return result
+
+
+def _summaries(ranks: Floats) -> Floats:
+    """Genes × (smoothness, partial autocorrelation at lag 2, concentration of the spectrum)."""
+    series, smooth = _standardised(ranks), smoothness(ranks)
+    mirrored = np.hstack([series[:, :1], series, series[:, -1:]])
+    first, second = np.tanh(smooth), np.einsum("gt,gt->g", mirrored[:, 2:], mirrored[:, :-2])
+    power = np.abs(np.fft.rfft(series, 2 * series.shape[1])) ** 2
+    concentration = np.linalg.norm(power, axis=1) / power.sum(axis=1)
+    return np.column_stack([smooth, (second - first**2) / (1 - first**2), concentration])
+
+
+@lru_cache(maxsize=128)
+def _moments(process: Process, n_times: int) -> tuple[Floats, Floats]:
+    """The mean and covariance of the summaries in each band. They are constants, hence the fixed seed."""
+    size = min(1000, max(40, 12_000 // n_times))
+    series = process.in_bands(np.arange(N_BANDS).repeat(size), n_times, np.random.default_rng(0))
+    summaries = _summaries(arranged(np.arange(1.0, n_times + 1)[None], series)).reshape(N_BANDS, size, -1)
+    means = summaries.mean(axis=1)
+    centred = summaries - means[:, None]
+    # Three or four times allow so few orders that the covariance alone may be singular.
+    return means, np.einsum("bsi,bsj->bij", centred, centred) / size + 1e-8 * np.eye(3)
+
+
+def _likelihoods(summaries: Floats, process: Process, n_times: int) -> Floats:
+    """Genes × bands."""
+    means, covariances = _moments(process, n_times)
+    gaps = summaries - means[:, None]
+    distances = np.einsum("bgi,bgi->gb", gaps @ np.linalg.inv(covariances), gaps)
+    result: Floats = (1 + distances / _DEGREES) ** (-(_DEGREES + 3) / 2) / np.sqrt(np.linalg.det(covariances))
+    return result
+
+
+def _mixture(likelihoods: Floats) -> tuple[Floats, Floats]:
+    """The share of genes in each band, by expectation-maximisation, and each gene's log-likelihood."""
+    shares = np.full(N_BANDS, 1 / N_BANDS)
+    for _ in range(_FITTING_STEPS):
+        shares *= (1 / (likelihoods @ shares)) @ likelihoods / len(likelihoods)
+    return shares, np.log(likelihoods @ shares)
+
+
+def fit_process(ranks: Floats) -> tuple[Process, Floats]:
+    """The process that suits the genes best, and each gene's probability of each band. None is constant."""
+    n_times, summaries = ranks.shape[1], _summaries(ranks)
+    sample = summaries[:: -(-len(ranks) // _GENES_IN_FIT)]
+    best = Process()
+    shares, plain = _mixture(_likelihoods(sample, best, n_times))
+    best_gain = 0.0
+    for process in _OTHER_PROCESSES:
+        its_shares, fitted = _mixture(_likelihoods(sample, process, n_times))
+        gains = fitted - plain
+        # Capping each gene's say keeps one oscillating module from deciding for all the other genes.
+        convincing = gains.clip(-1, 1).sum() > _MARGIN_A_GENE * len(sample) + _MARGIN
+        if convincing and gains.sum() > best_gain:
+            best, shares, best_gain = process, its_shares, gains.sum()
+    weights = _likelihoods(summaries, best, n_times) * (shares + 1e-12)
+    return best, weights / weights.sum(axis=1, keepdims=True)
