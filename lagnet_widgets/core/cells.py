@@ -19,7 +19,12 @@ _MISSING = re.compile(
     r"|not (?:available|detected|determined|measured)|#[^\s\d]+0?[!?]?|err:\d+|-?1\.#(?:ind|inf|qnan)\d*|-?∞",
     re.IGNORECASE,
 )
-_PLAIN_SIGNS = str.maketrans(dict.fromkeys("−–—‐‑‒﹣－", "-") | dict.fromkeys("\xa0\u202f\u2009'’", " "))
+_PLAIN_SIGNS = str.maketrans(
+    dict(zip("．，＋", ".,+", strict=True))
+    | dict.fromkeys("−–—‐‑‒﹣－", "-")
+    | dict.fromkeys("\xa0\u202f\u2009'’", " ")
+)
+_ACCOUNTING_NEGATIVE = re.compile(r"\((\d[\d., ]*)\)|(\d[\d., ]*)-")
 _GROUPED = {
     ".": re.compile(r"[-+]?[1-9]\d{0,2}(?:[, ]\d{3})+(?:\.\d*)?"),
     ",": re.compile(r"[-+]?[1-9]\d{0,2}(?:[. ]\d{3})+(?:,\d*)?"),
@@ -33,6 +38,8 @@ def parse_number(text: str, decimal: DecimalMark = ".") -> float | None:
     if not text.isascii() or "'" in text:
         text = text.translate(_PLAIN_SIGNS)
     text = text.strip()
+    if accounting := _ACCOUNTING_NEGATIVE.fullmatch(text):
+        text = f"-{accounting[1] or accounting[2]}"
     if _GROUPED[decimal].fullmatch(text):
         text = re.sub("[, ]" if decimal == "." else "[. ]", "", text)
     # float() would read 1_000, and a point among decimal commas is a mistake.

@@ -198,9 +198,8 @@ def _complete_genes(
 
 
 def note_incomplete(genes: "pd.Index[str]", notes: Notes) -> None:
-    notes.add_loss(
-        f"Left out {counted(len(genes), 'incomplete gene')}: {some_of(genes, 7 if len(genes) < 8 else 3)}."
-    )
+    names = some_of(genes, 8 if len(genes) <= 8 else 3)
+    notes.add_loss(f"Left out {counted(len(genes), 'incomplete gene')}: {names}.")
 
 
 def _varying_genes(matrix: Floats, genes: "pd.Index[str]", most_variable: int | None, notes: Notes) -> Mask:

@@ -61,6 +61,9 @@ def genes_in_rows(
     labels = [as_text(parts) for parts in zip(*(values for _, values in header), strict=True)]
     numbers, words = cells.is_number.sum(axis=0), cells.is_word.sum(axis=0)
     known = np.array(vocabulary.describe_genes(labels), dtype=bool)
+    known |= np.array([vocabulary.describes_samples(label) for label in labels], dtype=bool) & (
+        len(header) == 1
+    )
     numeric = (numbers > words) & ~known
     shapes = {_shape(labels[position]) for position in np.flatnonzero(numeric)}
     like_sample = np.array([_shape(label) in shapes and "#" in _shape(label) for label in labels], dtype=bool)
@@ -71,6 +74,9 @@ def genes_in_rows(
     filled = numbers + words > 0
     # A column that is labelled like the samples is one, so that words in it are reported.
     is_sample = unused & filled & (numeric | like_sample)
+    if not is_sample.any():
+        numbered = np.array(["#" in _shape(label) for label in labels], dtype=bool)
+        is_sample = unused & filled & ~known & numbered
     if not is_sample.any():
         raise InputError(
             f"No column holds expression values: {some_of(map(repr, labels), 8) or 'there are none'}. "

@@ -8,20 +8,20 @@ import numpy as np
 
 from lagnet_widgets.core import vocabulary
 from lagnet_widgets.core.cells import parse_number
-from lagnet_widgets.core.series_names import mostly_span_times
+from lagnet_widgets.core.series_names import mostly_span_times, without_replicate
 from lagnet_widgets.core.time_labels import Samples, parse_labels
 from lagnet_widgets.core.time_mentions import unit_in_heading
 
 Attribute = tuple[str, list[str]]
 
 
-def describe_samples(attributes: list[Attribute], *, names_only: bool = False) -> Samples:
+def describe_samples(attributes: list[Attribute], *, needs_unit: bool = False) -> Samples:
     """Find the attribute that holds times, and those that split the samples into series.
 
-    The first attribute labels the samples. With `names_only`, any other must be called a time to be one.
+    The first attribute labels the samples. With `needs_unit`, another must have a unit or be called a time.
     """
     labels = attributes[0][1]
-    found = _find_times(attributes, names_only)
+    found = _find_times(attributes, needs_unit)
     if found is None:
         return Samples.untimed(labels)
     position, samples = found
@@ -36,15 +36,17 @@ def describe_samples(attributes: list[Attribute], *, names_only: bool = False) -
     return replace(samples, labels=labels, series=names)
 
 
-def _find_times(attributes: list[Attribute], names_only: bool) -> tuple[int, Samples] | None:
+def _find_times(attributes: list[Attribute], needs_unit: bool) -> tuple[int, Samples] | None:
     candidates = []
     for position, (heading, values) in enumerate(attributes):
         declared = vocabulary.means_time(heading)
-        if not declared and ((names_only and position) or vocabulary.means_replicate(heading)):
+        if vocabulary.means_replicate(heading):
             continue
         samples = parse_labels(values, declared=declared)
         if declared:
             samples = replace(samples, unit=samples.unit or unit_in_heading(heading))
+        elif needs_unit and position and not samples.unit:
+            continue
         elif heading and not samples.unit and (samples.notes or all(map(_is_number, values))):
             # Plain numbers under another heading are ages, doses or sample numbers.
             continue
@@ -56,6 +58,7 @@ def _find_times(attributes: list[Attribute], names_only: bool) -> tuple[int, Sam
 
 def _as_conditions(heading: str, values: list[str], samples: Samples) -> list[str] | None:
     """The values as names of series, if they run side by side through the times."""
+    values = [without_replicate(value) for value in values]
     if len(set(values)) < 2:
         return None
     times = np.nan_to_num(samples.times, nan=np.inf).tolist()

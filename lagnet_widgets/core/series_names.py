@@ -9,7 +9,7 @@ from lagnet_widgets.core.time_mentions import Mention
 
 _REPLICATE = re.compile(
     r"(?:(?<![a-z])(?:(?:biological|biol?|technical|tech)[ _.]?)?(?:replicate|replica|repeat|repl?)"
-    r"[ _.#-]{0,2}(?:\d+|[a-z](?![a-z]))|rep\d+|(?<![a-z])(?:[bt]?r\d\d?|L00\d)(?!\d))",
+    r"[ _.#-]{0,2}(?:\d+|[a-z](?![a-z]))|rep\d+|(?<![a-z])(?:[bt]?r\d\d?|L00\d)(?!\d))\.?",
     re.IGNORECASE,
 )
 _SAMPLE_ID = re.compile(r"(?:gsm|[sed]r[rxs])\d{3,}", re.IGNORECASE)
@@ -24,17 +24,17 @@ def words_of(text: str) -> list[str]:
     return re.findall(r"(?:(?<![^\W_])[-+])?(?:\d+\.\d+[^\W_]*|[^\W_]+)(?:\+|-(?=[\s_]))?", text)
 
 
-def series_names(mentions: list[Mention]) -> list[str]:
+def series_names(mentions: list[Mention], *, replicates_named: bool = False) -> list[str]:
     before = [_naming_words(mention.before) for mention in mentions]
     after = [_naming_words(mention.after.lstrip("-")) for mention in mentions]
     # In WT_0h_1 and WT_0h_A the ending counts replicates, but in 0h_37 and 0h_T it names a condition.
     numbers = {word for words in before + after for word in words if word.isdecimal()}
     letters = {words[-1].lower() for words in after if words and len(words[-1]) == 1 and words[-1].isalpha()}
-    if sorted({int(number) for number in numbers}) == list(range(1, len(numbers) + 1)):
+    if not replicates_named and sorted(map(int, numbers)) == list(range(1, len(numbers) + 1)):
         before, after = (
             [[word for word in words if word not in numbers] for words in side] for side in (before, after)
         )
-    if letters == set(ascii_lowercase[: len(letters)]):
+    if not replicates_named and letters == set(ascii_lowercase[: len(letters)]):
         after = [words[:-1] if words and words[-1].lower() in letters else words for words in after]
     joint = (
         "_"
@@ -43,11 +43,16 @@ def series_names(mentions: list[Mention]) -> list[str]:
     )
     words = [first + last for first, last in zip(before, after, strict=True)]
     times = [(mention.value, mention.unit) for mention in mentions]
+    times_of = defaultdict(set)
+    for parts, time in zip(words, times, strict=True):
+        for part in parts:
+            times_of[part].add(time)
     # Words that number the animal or library would put each sample in a series of its own.
     for names in (
         [joint.join(parts) for parts in words],
         [joint.join(part for part in parts if not re.fullmatch(r"[sS]?\d+", part)) for parts in words],
         [joint.join(filter(None, (re.sub(r"\d+", "", part) for part in parts))) for parts in words],
+        [joint.join(part for part in parts if len(times_of[part]) > 1) for parts in words],
     ):
         names = _in_first_spelling(names)
         if mostly_span_times(names, times):

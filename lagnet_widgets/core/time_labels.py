@@ -25,6 +25,7 @@ _SAMPLE_WORD = re.compile(
 )
 _FILE_ENDING = re.compile(r"(?:\.(?:bam|sam|cel|gz|txt|tsv|csv|sf|fastq|fq))+$", re.IGNORECASE)
 _UNDERSCORE_DECIMAL = re.compile(r"(?<![^\W_])(\d+)_(5|25|75)(?= ?(?:h|d|min))", re.IGNORECASE)
+_OTHER_UNIT = re.compile(r"[^\W\d_]| ?[°%]|[ _]?[munµμp](?:M|g|mol)\b")
 Choice = dict[int, Mention]
 
 
@@ -63,7 +64,10 @@ def parse_labels(labels: list[str], *, declared: bool = False) -> Samples:
         return Samples.untimed(labels)
     times = np.full(len(labels), np.nan)
     times[list(chosen)], unit = _in_one_unit(list(chosen.values()), notes)
-    names = dict(zip(chosen, series_names(list(chosen.values())), strict=True))
+    replicates_named = all(without_replicate(labels[position]) != labels[position] for position in chosen)
+    names = dict(
+        zip(chosen, series_names(list(chosen.values()), replicates_named=replicates_named), strict=True)
+    )
     if not declared and unit is None and _is_count(times[list(chosen)]):
         notes.append(
             f"The labels {some_of(labels[position] for position in chosen)} were taken as times. "
@@ -185,12 +189,17 @@ def _look_like_times(mentions: list[Mention], series: str) -> bool:
         return False
     if not series and not any(mention.before for mention in mentions):
         return bool(values[0] < 10_000)
+    stems = {re.sub(r"[\W\d]+", "", mention.before).casefold() for mention in mentions}
+    if 2 * len(stems) > len(mentions) or (series and any(_OTHER_UNIT.match(m.after) for m in mentions)):
+        return False
     if series == "X" and values[0] == 0:
         return True
     if len(values) < 3 or values[0] >= 1_000 or _is_count(values):
         return False
     # Sample numbers with some left out are whole, start above zero and share no factor.
-    return bool(values[0] <= 0 or (values % 1).any() or np.gcd.reduce(np.diff(values).astype(int)) > 1)
+    return bool(
+        values[0] <= 0 or (values % 1).any() or is_even(values) or np.gcd.reduce(values.astype(int)) > 1
+    )
 
 
 def _is_count(values: Floats) -> bool:

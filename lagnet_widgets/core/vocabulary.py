@@ -32,7 +32,7 @@ _CONDITION = _headings(
 _VALUE = _headings(
     r"(?:log2?|log10|norm|normali[sz]ed|mean|raw|relative)?"
     r"(?:values?|expression|expr|exprs|counts?|tpm|[fr]pkm|cpm|ratio|signal|intensity|abundance|level|fc)"
-    r"(?:value|level)?"
+    r"(?:value|level)? | d{0,2}c[tq]"
 )
 _GENE_PROPERTY = _headings(
     r"(?:gene|transcript|exon|tx|effective|eff)?(?:length|width|start|end|stop)(?:position|bp)?"
@@ -41,7 +41,8 @@ _GENE_PROPERTY = _headings(
     r"| aveexpr | (?:adj|adjusted|raw)?[pq](?:val|value) | padj | fdr | bhq | adjp | lr"
     r"| gweight | gorder | gid | cluster | module | rank | score | index | unnamed0"
     r"| mean | average | avg | median | sd | stdev | std | sem | var | variance | cv | sum | total"
-    r"| max | min | period | phase | amplitude | amp | lag | description | molweight(?:kda)? | (?:unique)?peptides"
+    r"| max | min | period | phase | amplitude | amp | lag | description"
+    r"| molweight(?:kda)? | (?:unique)?peptides"
 )
 
 
@@ -50,7 +51,8 @@ def _plain(heading: str) -> str:
 
 
 def means_time(heading: str) -> bool:
-    return bool(_TIME.fullmatch(_plain(heading)))
+    # These only look like t, tp or ct with a unit, and Ct is the cycle threshold of qPCR.
+    return bool(_TIME.fullmatch(_plain(heading))) and not re.fullmatch(r"(?i:(?:tp?|ct)[smhd])|Ct", heading)
 
 
 def means_gene(heading: str) -> bool:
@@ -70,9 +72,9 @@ def means_value(heading: str) -> bool:
 
 
 def describes_samples(heading: str) -> bool:
-    kinds = (_TIME, _REPLICATE, _SAMPLE, _CONDITION)
+    kinds = (_REPLICATE, _SAMPLE, _CONDITION)
     plain = _plain(heading)
-    return any(kind.fullmatch(plain) for kind in kinds)
+    return means_time(heading) or any(kind.fullmatch(plain) for kind in kinds)
 
 
 def describe_genes(headings: list[str]) -> list[bool]:

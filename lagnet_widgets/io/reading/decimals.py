@@ -6,7 +6,7 @@ from lagnet_widgets.core.cells import Cells, DecimalMark, Texts
 from lagnet_widgets.core.errors import InputError
 from lagnet_widgets.io.reading.options import Reading
 
-_NUMBER = re.compile(r"[-+−–]?(?P<digits>[\d.,' \xa0\u202f]*\d)(?P<exponent>[eE][-+−]?\d+)?")
+_NUMBER = re.compile(r"[-+−–(]?(?P<digits>[\d.,' \xa0\u202f]*\d)(?P<exponent>[eE][-+−]?\d+)?[-)]?")
 _GROUP_OR_FRACTION = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 _SAMPLE_CELLS = 20_000
 

@@ -4,7 +4,7 @@ import codecs
 import re
 
 from lagnet_widgets.core.errors import InputError
-from lagnet_widgets.core.notes import Notes, shortened
+from lagnet_widgets.core.notes import Notes, counted, shortened
 from lagnet_widgets.io.reading.options import Reading
 
 # UTF-32 comes first because its little-endian mark starts with that of UTF-16.
@@ -30,6 +30,11 @@ def as_utf8(data: bytes, reading: Reading, notes: Notes) -> bytes:
         text = _decode_legacy(data, reading, notes)
     # DOS ends a file with Ctrl-Z, and joined files have marks in the middle.
     text = text.rstrip("\x1a\0").replace("\ufeff", "").replace("\u200b", "")
+    if 0 < text.count("\0") < len(text) / 500:
+        line = text.count("\n", 0, text.index("\0")) + 1
+        raise InputError(
+            f"Line {line} holds a zero byte, so the file is damaged or is not text. Save it again."
+        )
     if "\0" in text:
         raise InputError("This is not text, xlsx or h5ad. Save the table as CSV, or pass encoding=.")
     return text.encode(errors="replace")
@@ -49,6 +54,15 @@ def _marked_encoding(data: bytes) -> str | None:
 
 
 def _decode_legacy(data: bytes, reading: Reading, notes: Notes) -> str:
+    text = data.decode(errors="replace")
+    broken = text.count("\ufffd")
+    if len(text) - len(text.encode("ascii", errors="ignore")) > 3 * broken:
+        reading.encoding = "utf-8"
+        line = text.count("\n", 0, text.index("\ufffd")) + 1
+        notes.add(
+            f"Replaced {counted(broken, 'stray byte')} in the UTF-8 text with \ufffd, first on line {line}."
+        )
+        return text
     # A table is nearly all digits, which leaves a statistical detector too little to go on.
     reading.encoding = "mac-roman" if b"\r" in data and b"\n" not in data else "cp1252"
     try:

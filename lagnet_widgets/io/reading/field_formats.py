@@ -92,7 +92,7 @@ def read_gct(grid: Grid, reading: Reading, notes: Notes) -> Measurements:
     body = grid.rows(slice(top, None))
     check_widths(body, width, reading)
     facts = [(grid.text[row, 0], grid.row(row)[left:width]) for row in range(3, top)]
-    described = describe_samples([("", header[left:width]), *facts], names_only=True)
+    described = describe_samples([("", header[left:width]), *facts], needs_unit=True)
     annotations = [
         (header[column], ["" if text in {"-666", "na"} else text for text in body.text[:, column].tolist()])
         for column in range(1, left)

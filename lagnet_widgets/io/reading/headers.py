@@ -19,7 +19,8 @@ def find_header(grid: Grid, cells: Cells, filled: Mask) -> tuple[list[int], int,
     """The header's rows, the first row of the body, and which columns hold numbers."""
     counts = filled.sum(axis=1)
     sampled = np.unique(np.linspace(0, len(grid) - 1, _SAMPLED_ROWS).astype(int))
-    usual = int(np.quantile(counts[sampled], 0.75, method="lower"))
+    numbers = cells[sampled].is_number.sum(axis=1)
+    usual = int(np.median(counts[sampled][numbers >= 0.6 * numbers.max()]))
     dense = (counts + ~filled[:, 0] >= min(usual, max(3, 0.6 * usual))) & (counts > 1)
     first = int(dense.argmax())
     body = sampled[dense[sampled] & (sampled > first + min(_MOST_HEADER_ROWS, (len(grid) - first) // 2 - 1))]
@@ -28,7 +29,9 @@ def find_header(grid: Grid, cells: Cells, filled: Mask) -> tuple[list[int], int,
     is_value[0] = False
     while first + 1 < len(grid) and (not dense[first] or _is_preamble(grid, cells, first, is_value)):
         first += 1
-    start = first if _is_data(grid.row(first), cells[first], is_value) else first + 1
+    above = grid.text[first - 1, 0] if first and filled[first - 1, is_value].any() else ""
+    below_header = vocabulary.means_gene(above) and not _continues_header(grid, cells, first, is_value)
+    start = first if below_header or _is_data(grid.row(first), cells[first], is_value) else first + 1
     while first < start < min(len(grid) - 1, first + _MOST_HEADER_ROWS):
         if not _continues_header(grid, cells, start, is_value):
             break
@@ -45,9 +48,10 @@ def named_rows(header: list[list[str]], is_value: Mask) -> list[Attribute]:
     """Spread merged cells, and name each row by the words to the left of its values."""
     if len(header) == 1:
         corner = re.split(r"[\\/]", header[0][0])[-1]
-        return [
-            (corner if vocabulary.means_time(corner) else "", [_uncommented(header[0][0]), *header[0][1:]])
-        ]
+        row = [header[0][0].lstrip("#").strip(), *header[0][1:]]
+        # One stray column with no heading is not part of a merged cell.
+        merged = 3 * sum(not row[column] for column in np.flatnonzero(is_value)) >= max(6, is_value.sum())
+        return [(corner if vocabulary.means_time(corner) else "", _spread(row, is_value) if merged else row)]
     left = int(is_value.argmax())
     named = []
     for row in header:
@@ -58,11 +62,7 @@ def named_rows(header: list[list[str]], is_value: Mask) -> list[Attribute]:
             continue
         if named and not any(named[-1][1][left:]):
             name = name or named[-1][0]
-        spread = list(row)
-        for column in range(left + 1, len(row)):
-            if is_value[column] and not spread[column] and is_value[column - 1]:
-                spread[column] = spread[column - 1]
-        named.append((name, spread))
+        named.append((name, _spread(row, is_value)))
     # A column of text has one heading, whichever row it stands in.
     main = max(named, key=lambda entry: (any(entry[1][left:]), any(map(_names_a_key, entry[1]))))
     for column in np.flatnonzero(~is_value).tolist():
@@ -73,8 +73,12 @@ def named_rows(header: list[list[str]], is_value: Mask) -> list[Attribute]:
     return [main, *(entry for entry in named if entry is not main and any(entry[1]))]
 
 
-def _uncommented(heading: str) -> str:
-    return heading.lstrip("#").strip()
+def _spread(row: list[str], is_value: Mask) -> list[str]:
+    spread = list(row)
+    for column in range(1, len(row)):
+        if is_value[column] and is_value[column - 1] and not spread[column]:
+            spread[column] = spread[column - 1]
+    return spread
 
 
 def _names_a_key(heading: str) -> bool:
@@ -95,7 +99,11 @@ def _is_preamble(grid: Grid, cells: Cells, row: int, is_value: Mask) -> bool:
     cell, below = grid.text[row, 0], grid.text[row + 1, 0]
     header_below = _opens_header(below) or _mostly_words(cells[row + 1], is_value)
     if cell.startswith(("#", "!", "^", "//")):
-        return header_below or below.startswith(cell[0]) or not (grid.text[row, is_value] != "").mean() > 0.5
+        return (
+            header_below
+            or below.startswith(cell[0])
+            or 2 * (grid.text[row, is_value] != "").sum() < is_value.sum()
+        )
     fits = grid.widths[row] in (grid.widths[row + 1], grid.widths[row + 1] - 1)
     apart = grid.lines[row + 1] > grid.lines[row] + 1
     return not _opens_header(cell) and header_below and bool(below) and (apart or not fits)
@@ -116,7 +124,8 @@ def _is_data(row: list[str], cells: Cells, is_value: Mask) -> bool:
     if np.isnan(numbers).all() or np.nanmax(np.abs(numbers)) > 1e9:
         return bool(is_value.any())
     looks_measured = bool(np.nansum(numbers * 4 % 1)) and not (np.diff(numbers) > 0).all()
-    return not _could_be_times(numbers) and (looks_measured or bool(re.search(r"\d", row[0])))
+    # Any two signs will do: a first gene may well lack one.
+    return sum([looks_measured, bool(re.search(r"\d", row[0])), not _could_be_times(numbers)]) >= 2
 
 
 def _continues_header(grid: Grid, cells: Cells, row: int, is_value: Mask) -> bool:

@@ -13,6 +13,7 @@ from lagnet_widgets.core.spacing import is_even
 from lagnet_widgets.core.time_labels import Samples, parse_labels
 from lagnet_widgets.io.reading.long_form import is_long_form, long_form
 from lagnet_widgets.io.reading.options import Layout, Reading
+from lagnet_widgets.io.reading.stacked import unstacked
 from lagnet_widgets.io.reading.table import Table
 
 _LABELS_TO_JUDGE = 400
@@ -24,7 +25,7 @@ def measurements(table: Table, reading: Reading, notes: Notes) -> Measurements:
         return long_form(table, notes)
     if reading.layout == "genes_in_columns":
         return _genes_in_columns(table, notes)
-    return genes_in_rows(table.header, table.cells, notes, lines=table.lines)
+    return unstacked(genes_in_rows(table.header, table.cells, notes, lines=table.lines), notes)
 
 
 def _likeliest_layout(table: Table, notes: Notes) -> Layout:
@@ -75,7 +76,10 @@ def _design_columns(table: Table) -> list[int]:
         )
         if column == 0 or named or is_text[column]:
             columns.append(column)
-    return columns
+    first = table.headings[0]
+    labels_rows = is_text[0] or not first or known[0] or vocabulary.describes_samples(first)
+    has_time = any(vocabulary.means_time(table.headings[column]) for column in columns[1:])
+    return columns[1:] if has_time and not labels_rows else columns
 
 
 def _repeats_or_rises(table: Table, column: int) -> bool:

@@ -66,10 +66,14 @@ def long_form(table: Table, notes: Notes) -> Measurements:
     for position, column in enumerate(values):
         _check_values(table, gene, column)
         matrix[rows, position, columns] = table.cells.numbers[:, column]
-    attributes = [
-        ("" if _is_melted(table.headings[key]) else table.headings[key], samples[key].tolist() * len(values))
-        for key in facts
+    # With no heading, plain numbers count as times.
+    headings = [
+        ""
+        if _is_melted(heading) or (len(facts) == 1 and not vocabulary.describes_samples(heading))
+        else heading
+        for heading in table.headings
     ]
+    attributes = [(headings[key], samples[key].tolist() * len(values)) for key in facts]
     if len(values) > 1:
         names = [without_replicate(table.headings[column]) for column in values]
         attributes.append(("column", [name for name in names for _ in range(len(samples))]))

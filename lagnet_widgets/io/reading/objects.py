@@ -112,7 +112,7 @@ def _annotated(matrix: Any, obs: pd.DataFrame, var: pd.DataFrame, reading: Readi
     names = [as_text(name) for name in samples.index]
     if names == [str(number) for number in range(len(names))]:
         names = [f"sample {name}" for name in names]
-    described = describe_samples([(as_text(samples.index.name), names), *design], names_only=True)
+    described = describe_samples([(as_text(samples.index.name), names), *design], needs_unit=True)
     ids = [as_text(gene) for gene in genes.index]
     return Measurements(ids, described, Cells.from_numbers(matrix.astype(np.float64)), _columns(genes))
 

@@ -101,7 +101,13 @@ def check_widths(body: Grid, width: int, reading: Reading, is_value: Mask | None
 
 
 def _without_spacers(grid: Grid) -> Grid:
-    used = (grid.text != "").any(axis=0)
+    filled = grid.text != ""
+    used = filled.any(axis=0)
+    # A title or footnote may stand in a margin to the left of the table.
+    edge = int(filled[filled.sum(axis=1) > 1].any(axis=0).argmax())
+    for row, column in np.argwhere(filled[:, :edge]):
+        grid.text[row, edge] = grid.text[row, column]
+    used[:edge] = False
     if used.all():
         return grid
     widths = np.cumsum(used)[grid.widths - 1]

@@ -1,0 +1,117 @@
+import hashlib
+import socket
+import threading
+from http.server import BaseHTTPRequestHandler, HTTPServer
+
+import pytest
+
+from lagnet_widgets import datasets
+from lagnet_widgets.core.errors import InputError
+from lagnet_widgets.datasets import download
+
+TABLE = b"\talpha\talpha0\talpha7\talpha14\nYAL022C\t\t1\t2\t4\nOTHER\t\t3\t1\t2\n"
+
+
+@pytest.fixture
+def mirrors(monkeypatch, tmp_path):
+    """Replace the mirrors with a loopback server, and the cache with an empty folder. Yields the requests."""
+    requests = []
+
+    class Mirror(BaseHTTPRequestHandler):
+        def do_GET(self):
+            requests.append(self.path)
+            self.send_response(404 if self.path == "/gone" else 200)
+            self.end_headers()
+            self.wfile.write(TABLE if self.path == "/good" else b"something else")
+
+        def log_message(self, *_):
+            pass
+
+    with HTTPServer(("127.0.0.1", 0), Mirror) as server:
+        threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
+        urls = [f"http://127.0.0.1:{server.server_port}/{path}" for path in ("gone", "corrupt", "good")]
+        monkeypatch.setattr(download, "MIRRORS", urls)
+        monkeypatch.setattr(download, "SHA256", hashlib.sha256(TABLE).hexdigest())
+        monkeypatch.setattr(download, "cache_folder", lambda: tmp_path / "cache")
+        monkeypatch.delenv("LAGNET_DATA_DIR", raising=False)
+        monkeypatch.delenv("LAGNET_OFFLINE", raising=False)
+        monkeypatch.setenv("no_proxy", "127.0.0.1")
+        yield requests
+        server.shutdown()
+
+
+@pytest.mark.parametrize(
+    ("series", "summary"),
+    [
+        ("alpha", "Yeast, alpha factor · 4,489 genes × 18 times, 7 min apart"),
+        ("cdc15", "Yeast, cdc15 · 4,381 genes × 19 times, 10 min apart"),
+        ("cdc28", "Yeast, cdc28 · 1,383 genes × 17 times, 10 min apart"),
+        ("elu", "Yeast, elutriation · 5,766 genes × 14 times, 30 min apart"),
+    ],
+)
+@pytest.mark.filterwarnings("error::lagnet_widgets.core.errors.DataWarning")
+def test_each_series(yeast_file, series, summary):
+    data = datasets.yeast(series)
+    assert data.summary == summary
+    assert any("even stretch" in note for note in data.notes) == (series == "cdc15")
+
+
+def test_the_shipped_genes():
+    data = datasets.yeast_cell_cycle_genes()
+    assert data.matrix.shape == (613, 18)
+    assert (data.time_step, data.time_unit) == (7, "min")
+    assert set(data.annotations["peak phase"]) == {"M/G1", "G1", "S", "G2", "M"}
+
+
+def test_the_shipped_genes_are_part_of_the_full_table(yeast):
+    shipped = datasets.yeast_cell_cycle_genes()
+    assert yeast.values.loc[shipped.genes].equals(shipped.values)
+    assert yeast.annotations["peak phase"].dropna().to_dict() == shipped.annotations["peak phase"].to_dict()
+
+
+def test_an_unknown_series_lists_the_known():
+    with pytest.raises(InputError, match="'cdc28'"):
+        datasets.yeast("beta")
+
+
+def test_mirrors_are_tried_in_order_and_only_once(mirrors):
+    assert datasets.yeast().genes.tolist() == ["YAL022C", "OTHER"]
+    assert datasets.yeast_or_shipped().name == "Yeast, alpha factor"
+    assert mirrors == ["/gone", "/corrupt", "/good"]
+
+
+def test_a_bad_checksum_leaves_nothing_in_the_cache(mirrors, monkeypatch, tmp_path):
+    monkeypatch.setattr(download, "MIRRORS", download.MIRRORS[:2])
+    with pytest.raises(OSError, match=r"wrong checksum.*LAGNET_DATA_DIR"):
+        datasets.yeast()
+    assert list((tmp_path / "cache").iterdir()) == []
+
+
+@pytest.mark.parametrize("listens", [False, True])
+def test_a_dead_or_silent_mirror_is_given_up(mirrors, monkeypatch, listens):
+    with socket.socket() as dead:
+        dead.bind(("127.0.0.1", 0))
+        if listens:
+            dead.listen()
+        monkeypatch.setattr(download, "MIRRORS", [f"http://127.0.0.1:{dead.getsockname()[1]}/"])
+        monkeypatch.setattr(download, "TIMEOUT", (0.1, 0.1))
+        with pytest.raises(OSError, match="mirror 1 failed"):
+            datasets.yeast()
+
+
+def test_the_data_folder_comes_first(mirrors, monkeypatch, tmp_path):
+    (tmp_path / "combined.txt").write_bytes(TABLE)
+    monkeypatch.setenv("LAGNET_DATA_DIR", str(tmp_path))
+    assert len(datasets.yeast().genes) == 2
+    assert mirrors == []
+
+
+def test_offline_nothing_is_requested_and_the_demo_data_says_so(mirrors, monkeypatch):
+    monkeypatch.setenv("LAGNET_OFFLINE", "1")
+    with pytest.raises(OSError, match="LAGNET_DATA_DIR"):
+        datasets.yeast()
+    data = datasets.yeast_or_shipped()
+    assert len(data.genes) == 613
+    assert "offline" in data.name
+    assert "shipped" in data.notes[0]
+    assert mirrors == []
