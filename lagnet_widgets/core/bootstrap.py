@@ -7,7 +7,7 @@ import numpy as np
 
 from lagnet_widgets.core.arrays import Floats, Integers
 from lagnet_widgets.core.criterion import TOLERANCE, Criterion
-from lagnet_widgets.core.lag_models import MODELS, LagMethod, PaperModel
+from lagnet_widgets.core.lag_models import MODELS, LagMethod, LagModel, Pairs
 from lagnet_widgets.core.parallel import Runner
 from lagnet_widgets.core.scan import Links
 from lagnet_widgets.core.windows import rescaled
@@ -46,7 +46,7 @@ class Bootstrap:
         return model.observed.item(), resampled[0], self._p_values(_reached(model, resampled)).item()
 
     def _p_values(self, reached: Integers) -> Floats:
-        extra = MODELS[self.method].extra
+        extra = int(MODELS[self.method].counts_itself)
         return (reached + extra) / (self.n_resamples + extra)
 
     @property
@@ -79,7 +79,7 @@ class Bootstrap:
                 counts.append(_reached(model, self._resampled(model, batch, job % self._n_rounds)))
         return np.concatenate(counts)
 
-    def _model(self, links: Links) -> PaperModel:
+    def _model(self, links: Links) -> LagModel:
         pairs = np.stack([self.values[links["source"]], self.values[links["target"]]], axis=1)
         # Correlation ignores each gene's own level and scale, so values must be brought to a common one.
         # Ranks are on one already, and a distance depends on it.
@@ -88,20 +88,22 @@ class Bootstrap:
         rows -= rows.mean(axis=1, keepdims=True)
         pairs = (rows / rows.std(axis=1, keepdims=True)).reshape(pairs.shape)
         lag = int(links["lag"][0])
-        return MODELS[self.method](pairs[:, 0], pairs[:, 1], np.sign(links["r"]), lag, self.criterion)
+        return MODELS[self.method](Pairs(pairs[:, 0], pairs[:, 1], np.sign(links["r"]), lag, self.criterion))
 
-    def _resampled(self, model: PaperModel, links: Links, turn: int) -> Floats:
+    def _resampled(self, model: LagModel, links: Links, turn: int) -> Floats:
         size = min(_RESAMPLES_IN_ROUND, self.n_resamples - turn * _RESAMPLES_IN_ROUND)
         n_times = self.values.shape[1]
-        series = np.empty((2, n_times, len(links), size))
+        series = np.empty((model.n_series, n_times, len(links), size))
         for edge, (source, target, lag, *_) in enumerate(links.tolist()):
             rng = np.random.default_rng([source, target, lag, turn, self.seed])
-            picks = rng.integers(model.residuals.shape[1], size=(2, n_times, size), dtype=np.uint16)
+            picks = rng.integers(
+                model.residuals.shape[1], size=(model.n_series, n_times, size), dtype=np.uint16
+            )
             series[:, :, edge] = model.residuals[edge].take(picks)
         series += model.base.T[:, :, None]
-        return model.measured(series[0], series[1])
+        return model.measured(series)
 
 
-def _reached(model: PaperModel, resampled: Floats) -> Integers:
+def _reached(model: LagModel, resampled: Floats) -> Integers:
     counts: Integers = np.count_nonzero(resampled >= model.observed[:, None] - TOLERANCE, axis=1)
     return counts

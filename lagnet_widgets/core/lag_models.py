@@ -1,90 +1,111 @@
-"""Two ways to imagine a lagged pair of genes as contemporaneous, and the statistic that each compares."""
+"""Two ways to resample a lagged pair of genes as if it had no lag, and the statistic that each compares."""
 
-from typing import Literal
+from dataclasses import dataclass
+from typing import ClassVar, Literal
 
 import numpy as np
 
 from lagnet_widgets.core.arrays import Floats
-from lagnet_widgets.core.criterion import FEWEST_POINTS, TOLERANCE, Criterion, Measure
+from lagnet_widgets.core.criterion import FEWEST_POINTS, TOLERANCE, Criterion
+from lagnet_widgets.core.overlap import overlap_strength, overlap_strengths
 
 LagMethod = Literal["paper", "calibrated"]
 
 
-def overlap_strengths(first: Floats, second: Floats, reach: int, measure: Measure) -> Floats:
-    """Eq. 2 at lags -reach … reach, along the first axis of the result. Time is the first axis of each."""
-    n_times = len(first)
-    strengths = np.empty((2 * reach + 1, *first.shape[1:]))
-    heads = [[series.sum(axis=0), np.einsum("t...,t...->...", series, series)] for series in (first, second)]
-    tails = [list(sums) for sums in heads]
-    for lag in range(reach + 1):
-        length = n_times - lag
-        if lag:
-            for series, head, tail in zip((first, second), heads, tails, strict=True):
-                for sums, dropped in ((head, series[length]), (tail, series[lag - 1])):
-                    sums[:] = sums[0] - dropped, sums[1] - dropped * dropped
-        sides = [(lag, first, second, heads[0], tails[1]), (-lag, second, first, heads[1], tails[0])]
-        for signed, leader, follower, (sum_a, squares_a), (sum_b, squares_b) in sides[: 2 if lag else 1]:
-            products = np.einsum("t...,t...->...", leader[:length], follower[lag:])
-            covariation = products - sum_a * sum_b / length
-            spread_a, spread_b = squares_a - sum_a * sum_a / length, squares_b - sum_b * sum_b / length
-            varies = np.minimum(spread_a, spread_b) > 1e-11
-            if measure == "correlation":
-                top, bottom = np.abs(covariation), np.sqrt(np.abs(spread_a * spread_b))
-            else:
-                top = 2 * np.maximum(covariation, 0)
-                bottom = spread_a + spread_b + (sum_a - sum_b) ** 2 / length
-            strengths[reach + signed] = top / np.where(varies, bottom, np.inf)
-    return strengths
+@dataclass(frozen=True)
+class Pairs:
+    """Related genes that share a lag. Series are pairs × times, and about 1 in size."""
+
+    leaders: Floats
+    followers: Floats
+    signs: Floats
+    lag: int
+    criterion: Criterion
 
 
-class PaperModel:
-    """Eqs. 3-6, for several pairs of one lag. Series are pairs × times."""
+class LagModel:
+    """A resample is `n_series` copies of a pair's `base`, each plus a draw from its `residuals`."""
+
+    statistic: ClassVar[str]
+    n_series: ClassVar[int]
+    counts_itself: ClassVar[bool]  # whether the observed pair is one more resample
+    base: Floats
+    residuals: Floats
+    observed: Floats
+
+    def __init__(self, pairs: Pairs) -> None:
+        self._lag, self._measure = pairs.lag, pairs.criterion.measure
+
+    def measured(self, series: Floats) -> Floats:
+        """The statistic, pairs × resamples, of series × times × pairs × resamples."""
+        raise NotImplementedError
+
+
+class PaperModel(LagModel):
+    """Eqs. 3-6."""
 
     statistic = "best lag (steps)"
-    extra = 0
+    n_series = 2
+    counts_itself = False
 
-    def __init__(
-        self, leader: Floats, follower: Floats, signs: Floats, lag: int, criterion: Criterion
-    ) -> None:
-        self._measure = criterion.measure
-        self._reach = min(max(criterion.max_shift, lag), leader.shape[1] - FEWEST_POINTS)
-        self.base = (leader + follower) / 2
-        self.residuals = np.hstack([leader - self.base, follower - self.base])
-        self.observed = np.full(len(leader), float(min(lag, self._reach)))
+    def __init__(self, pairs: Pairs) -> None:
+        super().__init__(pairs)
+        # Padding can find lags that leave eq. 2 too few points. The longest lag it can judge stands in.
+        self._reach = min(max(pairs.criterion.max_shift, pairs.lag), pairs.leaders.shape[1] - FEWEST_POINTS)
+        self.base = (pairs.leaders + pairs.followers) / 2
+        self.residuals = np.hstack([pairs.leaders - self.base, pairs.followers - self.base])
+        self.observed = np.full(len(self.base), float(min(pairs.lag, self._reach)))
 
-    def measured(self, first: Floats, second: Floats) -> Floats:
-        strengths = overlap_strengths(first, second, self._reach, self._measure)
-        folded = np.maximum(strengths[self._reach :], strengths[self._reach :: -1])
-        lags: Floats = (folded >= folded.max(axis=0) - TOLERANCE).argmax(axis=0).astype(np.float64)
+    def measured(self, series: Floats) -> Floats:
+        strengths = overlap_strengths(series[0], series[1], self._reach, self._measure)
+        either_way = np.maximum(strengths[self._reach :], strengths[self._reach :: -1])
+        lags: Floats = (either_way >= either_way.max(axis=0) - TOLERANCE).argmax(axis=0).astype(np.float64)
         return lags
 
 
-class CalibratedModel(PaperModel):
-    statistic = "strength gained over lag 0"
-    extra = 1
-
-    def __init__(
-        self, leader: Floats, follower: Floats, signs: Floats, lag: int, criterion: Criterion
-    ) -> None:
-        n_times = leader.shape[1]
-        self._measure = criterion.measure
-        self._reach = min(max(criterion.max_shift, lag), n_times - FEWEST_POINTS)
-        lag = min(lag, self._reach)
-        follower = follower * signs[:, None]
-        half_gap = (leader[:, : n_times - lag] - follower[:, lag:]) / 2
-        half_gap -= half_gap.mean(axis=1, keepdims=True)
-        self.base = leader.copy()
-        self.base[:, : n_times - lag] -= half_gap
-        self.residuals = np.sqrt(2) * np.hstack([half_gap, -half_gap])
-        strengths = overlap_strengths(leader.T, follower.T, self._reach, self._measure)
-        self.observed = strengths[self._reach + lag] - strengths[self._reach]
-
-    def measured(self, first: Floats, second: Floats) -> Floats:
-        strengths = overlap_strengths(first, second, self._reach, self._measure)
-        gain: Floats = (
-            np.delete(strengths, self._reach, axis=0).max(axis=0, initial=0) - strengths[self._reach]
-        )
-        return gain
+def _fisher(strengths: Floats) -> Floats:
+    return np.arctanh(np.minimum(strengths, 0.999))
 
 
-MODELS = {"paper": PaperModel, "calibrated": CalibratedModel}
+class CalibratedModel(LagModel):
+    """Is the pair more alike at its lag than at lag 0?
+
+    Resamples come from the hardest case with no true lag, in which both alignments are truly as good as each
+    other. Contemporaneous pairs near that case, smooth or periodic ones, are those that enter a network with
+    a lag. The three series are the leader, the follower at the lag and the follower at lag 0.
+    """
+
+    statistic = "gain over lag 0 (Fisher's z)"
+    n_series = 3
+    counts_itself = True
+
+    def __init__(self, pairs: Pairs) -> None:
+        super().__init__(pairs)
+        leaders, followers = pairs.leaders, pairs.followers * pairs.signs[:, None]
+        self._overlap = overlap = leaders.shape[1] - pairs.lag
+        at_lag = overlap_strength(leaders.T[:overlap], followers.T[pairs.lag :], self._measure)
+        self.observed = self._gain(at_lag, overlap_strength(leaders.T, followers.T, self._measure))
+
+        half_gaps = (leaders[:, :overlap] - followers[:, pairs.lag :]) / 2
+        half_gaps -= half_gaps.mean(axis=1, keepdims=True)
+        self.base = leaders.copy()
+        self.base[:, :overlap] -= half_gaps
+        # Scale the residuals to give the strength seen at the lag. A perfect match leaves none, but is no
+        # proof that there is no noise.
+        half_gaps[half_gaps.std(axis=1) < TOLERANCE] = 1
+        shapes = np.hstack([half_gaps, -half_gaps])
+        strength = np.minimum(at_lag, 0.99)
+        noise = self.base.std(axis=1) * np.sqrt(2 * (1 - strength) / (1 + strength))
+        self.residuals = shapes * (noise / shapes.std(axis=1))[:, None]
+
+    def measured(self, series: Floats) -> Floats:
+        at_lag = overlap_strength(series[0, : self._overlap], series[1, : self._overlap], self._measure)
+        return self._gain(at_lag, overlap_strength(series[0], series[2], self._measure))
+
+    def _gain(self, at_lag: Floats, at_zero: Floats) -> Floats:
+        if self._overlap < FEWEST_POINTS:
+            return np.zeros_like(at_lag)  # so few points show nothing, and the p-value is 1
+        return _fisher(at_lag) - _fisher(at_zero)
+
+
+MODELS: dict[LagMethod, type[LagModel]] = {"paper": PaperModel, "calibrated": CalibratedModel}

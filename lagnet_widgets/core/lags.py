@@ -1,5 +1,6 @@
 """Whether a lag differs from zero (section 2.3)."""
 
+import math
 from dataclasses import dataclass, replace
 from threading import Event
 from typing import get_args
@@ -20,6 +21,11 @@ from lagnet_widgets.core.parallel import Runner
 from lagnet_widgets.core.progress import Progress
 
 _SHOWN_ALPHA = 0.05
+# The calibrated estimate counts the p-values from alpha to this many times alpha.
+_NEAR_MISS = 5
+# Picked for their lags, contemporaneous pairs have p-values below p in proportion to about this power of p,
+# not to p itself. Set by simulation (docs/calibration.md).
+_NULL_POWER = 0.6
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -73,12 +79,13 @@ class LagTest(Shown):
         return min(1.0, self._expected(alpha) / found) if found else 0.0
 
     def interval(self, alpha: float) -> tuple[float, float]:
-        """A 95% interval for that share."""
+        """An interval for that share, whose upper end is meant to hold 95 times in 100.
+
+        It starts at 0: p-values cannot tell contemporaneous pairs from unrelated or weakly lagged ones.
+        """
         found = int(np.count_nonzero(self._significant(alpha)))
-        if not found:
-            return 0.0, 0.0
-        root = float(np.sqrt(self._expected(alpha)))
-        return min(1.0, max(root - 1, 0) ** 2 / found), min(1.0, (root + 1) ** 2 / found)
+        most = (math.sqrt(self._expected(alpha)) + 1) ** 2  # two Poisson deviations above the expected count
+        return 0.0, (min(1.0, most / found) if found else 0.0)
 
     def at(self, threshold: float) -> "LagTest":
         """The test of the stricter network N′, with no resampling."""
@@ -100,18 +107,23 @@ class LagTest(Shown):
         return self._p_values <= check_share("alpha", alpha)
 
     def _expected(self, alpha: float) -> float:
-        lagged = int(np.count_nonzero(self.network._links["lag"]))
-        return alpha * (lagged if self.method == "paper" else len(self.network))
+        """How many contemporaneous pairs have a significant lag."""
+        tested = self._p_values[~np.isnan(self._p_values)]
+        if self.method == "paper" or alpha == 1:
+            return float(alpha * len(tested))
+        top = min(1.0, _NEAR_MISS * alpha)
+        # Half a count more, because seeing no near miss does not prove that there is no false lag.
+        near_misses = int(np.count_nonzero((tested > alpha) & (tested <= top + 1e-12))) + 0.5
+        return near_misses / math.expm1(_NULL_POWER * math.log1p((top - alpha) / alpha))
 
     def _sentence(self) -> str:
         lagged = int(np.count_nonzero(self.network._links["lag"]))
         found = int(np.count_nonzero(self._significant(_SHOWN_ALPHA)))
-        low, high = self.interval(_SHOWN_ALPHA)
-        share = f"{percent(self.p_contemporaneous(_SHOWN_ALPHA))} ({percent(low)} to {percent(high)})"
-        return (
-            f"{found:,} of {counted(lagged, 'lag')} significant at {_SHOWN_ALPHA:g} ({self.method} method)"
-            + (f"; about {share} of those are contemporaneous" if found else "")
-        )
+        count = f"{found:,} of {counted(lagged, 'lag')} significant at {_SHOWN_ALPHA:g} ({self.method} test)"
+        if not found:
+            return count
+        share, (_, high) = self.p_contemporaneous(_SHOWN_ALPHA), self.interval(_SHOWN_ALPHA)
+        return f"{count}; about {percent(share)} of those are contemporaneous (up to {percent(high)})"
 
     def _table(self) -> pd.DataFrame:
         return self.edges.nsmallest(5, "p_value")
