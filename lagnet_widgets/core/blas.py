@@ -16,7 +16,7 @@ def _controller() -> Any:
 
 
 class _SharedLimit:
-    """The limit is process-wide, so the first of several overlapping jobs sets it and the last restores it."""
+    """The limit is process-wide, so the first of overlapping jobs sets it and the last restores it."""
 
     def __init__(self) -> None:
         self.reset()

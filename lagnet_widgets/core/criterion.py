@@ -63,7 +63,7 @@ class Criterion:
 
 
 def largest_shift(data: Expression, boundary: Boundary) -> int:
-    n_times = data.matrix.shape[1]
+    n_times: int = data.matrix.shape[1]
     if data.times is None:
         return 0
     return (n_times - 1) // 2 if boundary == "pad" else n_times - FEWEST_POINTS

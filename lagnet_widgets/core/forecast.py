@@ -14,6 +14,12 @@ _SAMPLE_SIZES = (24, 96, 384, 1536)
 _ENOUGH_EDGES = 1000
 
 
+class TooManyEdges(InputError):
+    """`fitting` is a threshold that would fit; above 1 if there is none."""
+
+    fitting = 2.0
+
+
 def _sample(scan: Scan, size: int) -> tuple[Floats, float]:
     """The strengths among `size` random genes, and how many pairs each of their pairs stands for."""
     n_genes = len(scan.values)
@@ -55,10 +61,12 @@ def _fitting_threshold(scan: Scan) -> float:
     return threshold if threshold > asked else (asked + 1) / 2
 
 
-def too_many_edges(scan: Scan) -> InputError:
+def too_many_edges(scan: Scan) -> TooManyEdges:
     fitting = (math.floor(round(_fitting_threshold(scan) * 1000, 6)) + 1) / 1000
     remedy = f"Use threshold={fitting:g} or more, or" if fitting <= 1 else "No threshold would fit, so"
-    return InputError(
+    error = TooManyEdges(
         f"A threshold of {scan.criterion.threshold:g} finds too many relationships; the limit is "
         f"{limits.MAX_EDGES:,}. {remedy} keep fewer genes, for example the most variable ones."
     )
+    error.fitting = fitting
+    return error

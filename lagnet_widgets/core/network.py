@@ -1,6 +1,8 @@
 """The network of section 2.1."""
 
+from bisect import bisect_right
 from dataclasses import dataclass, replace
+from operator import neg
 from threading import Event
 
 import numpy as np
@@ -97,11 +99,11 @@ class Network(Shown):
     def at(self, threshold: float) -> "Network":
         """The stricter network N′, with no recomputation."""
         threshold = self._checked_threshold(threshold)
-        count = int(np.count_nonzero(self._links["strength"] >= threshold - TOLERANCE))
+        count = bisect_right(self._links["strength"], TOLERANCE - threshold, key=neg)
         return replace(self._subset(slice(count)), _criterion=replace(self._criterion, threshold=threshold))
 
     def alignment(self, edge: int) -> pd.DataFrame:
-        """The pairs of values that gave an edge its `r`, with their positions in time and which are padding."""
+        """The pairs of values that gave an edge its `r`, with their time steps and which are padding."""
         link = self._link(edge)
         n_times = self._values.shape[1]
         lag = int(link["lag"])
@@ -156,11 +158,16 @@ class Network(Shown):
         lagged = np.count_nonzero(self._links["lag"])
         return (
             f"{counted(len(self), 'relationship')} ({lagged:,} lagged) among "
-            f"{counted(int(np.count_nonzero(self._partner_counts())), 'gene')} at threshold {self.threshold:g}"
+            f"{counted(len(self.connectivity), 'gene')} at threshold {self.threshold:g}"
         )
 
     def _table(self) -> pd.DataFrame:
         return self._subset(slice(5)).edges
+
+
+def check_network(network: object) -> None:
+    if not isinstance(network, Network):
+        raise InputError(f"network must come from build_network, not be a {type(network).__name__}.")
 
 
 def build_network(

@@ -6,7 +6,7 @@ rest gives |r| <= |rho| sqrt(fa fb) + sqrt((1 - fa)(1 - fb)), from which |r| >= 
 
     |rho| >= (Ta + Tb) / 2 >= sqrt(Ta Tb),  where T = 1 - (1 - c) / f.
 
-So one product of cores, each scaled to length 1 / sqrt(T), stands in for all the windows: a pair whose product
+So one product of cores, each scaled to length 1 / sqrt(T), serves all the windows: a pair whose product
 is below 1 in size is ruled out. For a single window f = 1, and this is the plain test. The distance measure
 never exceeds r, so the same screen serves it.
 """
@@ -87,7 +87,7 @@ def choose_screens(leader: Side, follower: Side, alignments: Alignments, thresho
 
 
 def candidates(screens: Screens, *, triangle: bool, batch: int) -> Iterator[tuple[Integers, Integers]]:
-    """Rows and columns that pass any screen, about `batch` at a time; with `triangle`, right of the diagonal."""
+    """Rows and columns that pass any screen, about `batch` at a time. `triangle` keeps row < column."""
     n_rows, n_columns = len(screens[0][0]), len(screens[0][1])
     products = np.empty(min(TILE_ROWS, n_rows) * min(TILE_COLUMNS, n_columns), np.float32)
     flags = np.empty(len(products), np.bool_)

@@ -11,7 +11,8 @@ from lagnet_widgets.core.criterion import Alignments, Measure
 def rescaled(values: Floats, measure: Measure) -> Floats:
     """Values near 1 in size, whose squares cannot overflow. A power of two changes no digit."""
     size = np.abs(values).max(axis=1 if measure == "correlation" else None, keepdims=True, initial=0)
-    return np.ldexp(values, -np.frexp(size)[1])
+    scaled: Floats = np.ldexp(values, -np.frexp(size)[1])
+    return scaled
 
 
 @dataclass(frozen=True)
