@@ -1,0 +1,183 @@
+"""Charts of the error estimates (Figs. 1 and 2), the lag test and the tail fits (Figs. 6 and 7)."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from lagnet_widgets.core.analysis import THRESHOLD_STEP, Analysis
+from lagnet_widgets.core.arrays import Floats
+from lagnet_widgets.core.criterion import TOLERANCE
+from lagnet_widgets.core.lags import LagTest
+from lagnet_widgets.core.tails import Model, TailFit, fit_tail
+from lagnet_widgets.figures import sentences
+from lagnet_widgets.figures.chart import BLUE, GREEN, GREY, ORANGE, PINK, Axis, Chart, Dash, Series, band
+
+_NULL_COLOURS = {"permutation": BLUE, "autocorrelated": ORANGE}
+_FIT_STYLES: dict[Model, tuple[str, str, Dash]] = {
+    "log": ("β = −1", GREEN, "dotted"),
+    "three_parameter": ("three-parameter", BLUE, "solid"),
+    "power": ("power", PINK, "dashed"),
+}
+# An error rate among fewer relationships than this is mostly noise.
+_FEWEST_FOR_A_RATE = 10
+
+
+def threshold_axis(analysis: Analysis) -> Axis:
+    return Axis("threshold", min(analysis.cached.threshold, 0.99), 1.0, ticks=3)
+
+
+def _at_threshold(analysis: Analysis, chart: Chart) -> Chart:
+    rule = Series("rule", [analysis.view.threshold], colour=GREY, width=1.5)
+    return replace(chart, series=(*chart.series, rule))
+
+
+def _error_charts(analysis: Analysis) -> tuple[Chart, Chart | None]:
+    links, x = analysis.cached._links, threshold_axis(analysis)
+    stops = np.arange(analysis.cached.threshold, 1 + THRESHOLD_STEP / 2, THRESHOLD_STEP)
+    counts, rates, tops = [], [], [0.02]
+    for lagged in (False, True) if analysis.cached.max_shift else (False,):
+        dash: Dash = "dashed" if lagged else "solid"
+        falling = links["strength"][links["lag"] >= int(lagged)]
+        observed = np.searchsorted(-falling, TOLERANCE - stops, side="right")
+        counts.append(Series("line", stops, observed, GREY, "lagged" if lagged else "all", dash))
+        for null in analysis.spurious:
+            curve, colour = analysis._curve(null, lagged=lagged), _NULL_COLOURS[null]
+            if (enough := curve["observed"] >= _FEWEST_FOR_A_RATE).any():
+                curve = curve[enough]
+            label = "" if lagged else sentences.NULL_NAMES[null]
+            rates.append(Series("line", curve.index, curve["dfdr"], colour, label, dash))
+            tops.append(curve["dfdr"].max() if len(curve) else 0)
+            if lagged == analysis._lagged_only:
+                rates.append(band(curve.index, curve["low"], curve["high"], colour))
+    count_axis = Axis("relationships", 0.8, 1.5 * max(10, len(links)), "log", ticks=4)
+    rate_axis = Axis("spurious (dFDR)", 0, min(1.04, 1.3 * max(tops)), "percent", ticks=4)
+    return Chart(x, count_axis, tuple(counts)), Chart(x, rate_axis, tuple(rates)) if rates else None
+
+
+def error_charts(analysis: Analysis) -> tuple[Chart | None, Chart | None]:
+    """Counts, and dFDRs with the intervals of the kind of relationship that is shown."""
+    if not len(analysis.cached):
+        return None, None
+    inputs = (analysis.cached, tuple(analysis.spurious.values()), analysis._lagged_only)
+    counts, rates = analysis._remember("error charts", inputs, lambda: _error_charts(analysis))
+    return _at_threshold(analysis, counts), rates and _at_threshold(analysis, rates)
+
+
+def _histogram(values: Floats, bins: Floats, x: Axis, counted: str, marker: Series) -> Chart:
+    heights, _ = np.histogram(values, bins)
+    bars = Series("bars", (bins[1:] + bins[:-1]) / 2, heights, BLUE, opacity=0.75)
+    return Chart(x, Axis(counted, 0, 1.08 * max(1, heights.max()), "whole", ticks=4), (bars, marker))
+
+
+def p_value_chart(analysis: Analysis) -> Chart | None:
+    test = analysis.lag_test
+    if test is None or not len(p_values := test._p_values[~np.isnan(test._p_values)]):
+        return None
+    alpha = Series("rule", [analysis.view.alpha], colour=GREY, label="α", dash="dashed")
+    return _histogram(p_values, np.linspace(0, 1, 21), Axis("p-value", -0.02, 1.02, ticks=2), "lags", alpha)
+
+
+def selected_bootstrap(analysis: Analysis) -> Any:
+    """The selected edge's bootstrap distribution, if that edge has been tested."""
+    view, edge = analysis.view, analysis.view.selected_edge
+    if edge is None or np.isnan(p_value := analysis._known_p_values(np.array([edge]))).all():
+        return None
+    inputs = (analysis.cached, edge, view.lag_method, view.lag_resamples)
+    test = LagTest(
+        analysis.cached._subset(np.array([edge])), view.lag_method, view.lag_resamples, analysis.seed, p_value
+    )
+    return analysis._remember("bootstrap", inputs, lambda: test.distribution(edge))
+
+
+def bootstrap_chart(analysis: Analysis) -> Chart | None:
+    if (bootstrap := selected_bootstrap(analysis)) is None:
+        return None
+    values = np.append(bootstrap.resampled, bootstrap.observed)
+    whole = bool((values == values.round()).all())
+    bins = np.arange(-0.5, values.max() + 1) if whole else np.histogram_bin_edges(values, 20)
+    x = replace(Axis.around(bootstrap.statistic, bins, "whole" if whole else "plain"), ticks=4)
+    observed = Series("rule", [bootstrap.observed], colour=ORANGE, label="the selected edge", width=2.5)
+    return _histogram(bootstrap.resampled, bins, x, "resamples", observed)
+
+
+def current_tail(analysis: Analysis) -> TailFit:
+    view = analysis.view
+    inputs = (analysis.cached, view.threshold, view.tail_cutoff)
+    return analysis._remember("tail", inputs, lambda: fit_tail(analysis.network, cutoff=view.tail_cutoff))
+
+
+def tail_caption(analysis: Analysis) -> str:
+    tail = current_tail(analysis)
+    if not len(analysis.network):
+        return f"No gene has a partner at {analysis.view.threshold:g}, so there is no tail to fit."
+    fit = tail.fits["three_parameter"]
+    if fit.reason:
+        return f"No β from least squares: {fit.reason}. Lower the cut-off or the threshold."
+    rivals = ", ".join(
+        f"{_FIT_STYLES[model][0]}: {sentences.number(other.r_squared, '.2f')}"
+        for model, other in tail.fits.items()
+        if other is not fit
+    )
+    return (
+        f"Least squares gives β = {sentences.number(fit.beta, '.2f')} ± {fit.standard_errors['beta']:.2f} "
+        f"for all relationships, with R² = {fit.r_squared:.3f} ({rivals})."
+    )
+
+
+def tail_chart(analysis: Analysis) -> Chart | None:
+    """F(K), whose first series holds one point for each distinct K."""
+    if not len(analysis.network):
+        return None
+    tail, log = current_tail(analysis), analysis.view.tail_log
+    points = tail.distribution
+    k, share, top = points.index.to_numpy(), points["F"].to_numpy(), points.index.max() + 1
+    picked = np.isin(k, analysis.network._partner_counts()[analysis._selected_rows])
+    series = [
+        Series("points", k, share, GREY, width=1.4 if len(k) > 40 else 2),
+        Series("hollow", k[picked], share[picked], ORANGE, "selected" if picked.any() else "", width=5),
+        Series(
+            "rule", [max(k[0], tail.cutoff * top - 1)], colour=GREY, label="cut-off", dash="dashed", width=1
+        ),
+    ]
+    for model, fit in tail.fits.items():
+        if not fit.reason:
+            along = np.linspace(k[points["in_tail"].to_numpy()][0], k[-1], 60)
+            label, colour, dash = _FIT_STYLES[model]
+            series.append(Series("line", along, fit.predict((along + 1) / top), colour, label, dash))
+    # On a linear axis the few genes of the tail would lie flat along the bottom.
+    highest = min(1.05, 2.5 * share[points["in_tail"].to_numpy()].max())
+    x = (
+        Axis.around("partners K", k, "log")
+        if log
+        else Axis.around("partners K", k[share <= highest], "whole")
+    )
+    y = Axis.around("F(K)", share, "log") if log else Axis("F(K)", -0.04 * highest, highest, ticks=4)
+    return Chart(replace(x, ticks=4), y, tuple(series))
+
+
+def _by_threshold(analysis: Analysis) -> pd.DataFrame:
+    cached, cutoff = analysis.cached, analysis.view.tail_cutoff
+    stops = np.linspace(cached.threshold, 1, 11)[:-1].round(10).clip(cached.threshold)
+    return analysis._remember(
+        "betas", (cached, cutoff), lambda: fit_tail(cached, cutoff=cutoff).by_threshold(stops)
+    )
+
+
+def tail_threshold_charts(analysis: Analysis) -> tuple[Chart | None, Chart | None]:
+    """Connections and beta against threshold. A beta with an error over 1 says nothing and is left out."""
+    if not len(analysis.cached):
+        return None, None
+    table, x = _by_threshold(analysis), threshold_axis(analysis)
+    x = replace(x, low=x.low - 0.03 * (x.high - x.low))
+    connections = table["connections"]
+    count_axis = Axis("connections", 0, 1.1 * connections.max(), "whole", ticks=2)
+    counts = _at_threshold(analysis, Chart(x, count_axis, (Series("line", table.index, connections, GREY),)))
+    fitted = table[table["beta_se"] <= 1]
+    if not len(fitted):
+        return counts, None
+    low, high = fitted["beta"] - fitted["beta_se"], fitted["beta"] + fitted["beta_se"]
+    series = (band(fitted.index, low, high, BLUE), Series("points", fitted.index, fitted["beta"], BLUE))
+    beta_axis = replace(Axis.around("exponent β", [*low, *high]), ticks=3)
+    return counts, _at_threshold(analysis, Chart(x, beta_axis, series))
