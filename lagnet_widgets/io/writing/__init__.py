@@ -1,0 +1,1 @@
+"""Files out: exports and saved analyses."""
