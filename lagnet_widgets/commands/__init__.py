@@ -1,0 +1,1 @@
+"""What the `lagnet` command does, one module for each of its verbs."""

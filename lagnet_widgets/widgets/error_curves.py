@@ -1,0 +1,47 @@
+"""Counts and dFDR against threshold (Figs. 1 and 2)."""
+
+from typing import Any
+
+from lagnet_widgets.core.analysis import Analysis
+from lagnet_widgets.core.display import percent
+from lagnet_widgets.figures import sentences
+from lagnet_widgets.figures.chart import legend_of
+from lagnet_widgets.figures.statistics import error_charts
+from lagnet_widgets.widgets import markup, parts
+from lagnet_widgets.widgets.panel import Panel
+from lagnet_widgets.widgets.plot import Plot
+
+
+class ErrorCurvesPanel(Panel):
+    """How many relationships each threshold leaves, and how many of them are chance. A click sets it."""
+
+    _kind = "errors"
+    _watches = frozenset({"cached", "spurious", "threshold", "lags"})
+    _job_names = ("nulls",)
+
+    def _build(self) -> list[Any]:
+        self._plots = [Plot(kind, on_x=self._pick) for kind in ("counts", "rates")]
+        self._caption, self._legend = parts.text(), parts.text()
+        return [parts.box("plots", *(plot.box for plot in self._plots)), self._legend, self._caption]
+
+    def _pick(self, threshold: float) -> None:
+        self._set(threshold=max(round(threshold, 3), self._state.analysis.cached.threshold))
+
+    def _draw(self, analysis: Analysis, changed: set[str]) -> None:
+        charts = error_charts(analysis)
+        for plot, chart in zip(self._plots, charts, strict=True):
+            plot.draw(chart)
+        self._legend.value = markup.legend(legend_of(*charts))
+        intervals = [
+            f"{percent(rate.low)} to {percent(rate.high)} {sentences.NULL_NAMES[null]}"
+            for null in analysis.spurious
+            if (rate := analysis._rate(null, lagged=analysis._lagged_only)) and rate.observed
+        ]
+        text = "Click a curve to set the threshold."
+        if not len(analysis.cached):
+            text = sentences.why_empty(analysis)
+        elif not analysis.spurious:
+            text += " The error rates appear when the null networks are done."
+        elif intervals:
+            text = f"Shaded 95% intervals, here {' and '.join(intervals)}. {text}"
+        self._caption.value = markup.line(text, "quiet")

@@ -1,0 +1,124 @@
+"""Lays all the panels out on one state."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import ipywidgets as widgets
+
+from lagnet_widgets.core.checks import Seed
+from lagnet_widgets.core.display import counted
+from lagnet_widgets.core.expression import Expression
+from lagnet_widgets.io.writing.atomic import FilePath
+from lagnet_widgets.io.writing.exports import FigureName, export
+from lagnet_widgets.io.writing.graphs import to_networkx
+from lagnet_widgets.io.writing.saved import load_analysis, save_analysis
+from lagnet_widgets.widgets import markup, parts
+from lagnet_widgets.widgets.error_curves import ErrorCurvesPanel
+from lagnet_widgets.widgets.export import ExportPanel
+from lagnet_widgets.widgets.graph import GraphPanel
+from lagnet_widgets.widgets.lag_test import LagTestPanel
+from lagnet_widgets.widgets.panel import Panel
+from lagnet_widgets.widgets.settings import SettingsPanel
+from lagnet_widgets.widgets.state import Source, State
+from lagnet_widgets.widgets.table import TablePanel
+from lagnet_widgets.widgets.tail import TailPanel
+from lagnet_widgets.widgets.threshold import ThresholdPanel
+from lagnet_widgets.widgets.traces import TracesPanel
+
+if TYPE_CHECKING:
+    from networkx import MultiGraph
+
+_TABS: dict[str, tuple[str, type[Panel]]] = {
+    "errors": ("Error curves", ErrorCurvesPanel),
+    "lag_test": ("Lag test", LagTestPanel),
+    "tail": ("Tail fit", TailPanel),
+}
+
+
+class _Tabs(Panel):
+    """A tab's panel is made when it is first opened, which keeps the first paint quick."""
+
+    _kind = "tabs"
+    _watches = frozenset({"tab"})
+
+    def _build(self) -> list[Any]:
+        self._panels: dict[str, Panel] = {}
+        self._body = parts.box("tab-body")
+        return [
+            self._bind(parts.choices({title: tab for tab, (title, _) in _TABS.items()}), "tab"),
+            self._body,
+        ]
+
+    def _draw(self, analysis: Any, changed: set[str]) -> None:
+        if (current := analysis.view.tab) not in self._panels:
+            self._panels[current] = _TABS[current][1](self._state)
+        for tab, panel in self._panels.items():
+            panel._set_hidden(tab != current)
+        self._body.children = tuple(self._panels.values())
+
+
+def _about(data: Expression) -> str:
+    title = markup.span(data.summary, "title")
+    if not data.notes:
+        return title
+    first, *others = data.notes
+    if not others:
+        return title + markup.line(first, "quiet")
+    return title + markup.fold(f"{first} ({counted(len(others), 'more note')})", others)
+
+
+class Explorer(parts.Owner):
+    """All the panels, linked. `source` is data, a network, a finished analysis, or a `State` to share.
+
+    Keywords are first settings of the state, such as `threshold=0.93` or `lags="all"`.
+    """
+
+    def __init__(self, source: Source | State, *, rng: Seed = 0, **settings: Any) -> None:
+        if isinstance(source, State):
+            source.update(**settings)
+        state = source if isinstance(source, State) else State(source, rng=rng, **settings)
+        super().__init__(_dom_classes=["lagnet", "lagnet-explorer"])
+        self._state, self._owns_state = state, state is not source
+        self._fold = parts.box("fold")
+        unfold = widgets.ToggleButton(description="Settings", tooltip="Change how the network is built")
+        unfold.observe(lambda change: self._unfold(change["new"]), "value")
+        # The graph is made first, so that it is the first to hear of each change.
+        graph = GraphPanel(state)
+        self.children = (
+            parts.box("header", parts.text("about", _about(state.data)), unfold, ExportPanel(state)),
+            self._fold,
+            ThresholdPanel(state),
+            parts.box("main", graph, parts.box("side", TracesPanel(state), _Tabs(state))),
+            TablePanel(state),
+        )
+
+    @property
+    def state(self) -> State:
+        return self._state
+
+    @classmethod
+    def load(cls, path: FilePath) -> "Explorer":
+        """Open a saved analysis as it was left."""
+        return cls(load_analysis(path))
+
+    def save(self, path: FilePath) -> Path:
+        """Keep the data, network, view and all finished results in one file."""
+        return save_analysis(self._state.analysis, path)
+
+    def export(self, path: FilePath, *, figure: FigureName = "graph") -> Path:
+        """Write what is on screen, as `lagnet_widgets.export` does. `state.wait()` awaits the estimates."""
+        return export(self._state.analysis, path, figure=figure)
+
+    def to_networkx(self) -> "MultiGraph[str]":
+        return to_networkx(self._state.analysis)
+
+    def close(self) -> None:
+        """End the widgets and, unless the state was passed in, its background work."""
+        if getattr(self, "_owns_state", False):
+            self._state.close()
+        super().close()
+
+    def _unfold(self, opened: bool) -> None:
+        if not self._fold.children:
+            self._fold.children = (SettingsPanel(self._state),)
+        parts.show(self._fold, opened)

@@ -1,0 +1,117 @@
+"""Named background jobs, of which a newer one replaces an older one of the same name."""
+
+import logging
+import threading
+import time
+from collections.abc import Callable
+from contextlib import AbstractContextManager
+from dataclasses import dataclass
+from typing import Any
+
+from lagnet_widgets.core.errors import Cancelled, InputError
+
+Work = Callable[..., Any]  # takes the keywords `progress` and `cancel`
+
+_REPORT_EVERY_SECONDS = 0.15
+
+
+def explain(error: Exception) -> str:
+    """A sentence for the screen. What is no fault of the input also goes to the log, with its traceback."""
+    if isinstance(error, InputError | ImportError | OSError):
+        return str(error)
+    logging.getLogger("lagnet_widgets").error("Unexpected failure", exc_info=error)
+    return f"Something went wrong: {type(error).__name__}: {error}"
+
+
+@dataclass
+class _Job:
+    cancel: threading.Event
+    done: float = 0.0
+
+
+class Jobs:
+    """Results are delivered, and `changed` is called, only while `lock` is held."""
+
+    def __init__(self, lock: AbstractContextManager[Any], changed: Callable[[], None]) -> None:
+        self._lock, self._changed = lock, changed
+        self._running: dict[str, _Job] = {}
+        self._threads: list[threading.Thread] = []
+        self._closed = False
+        self.errors: dict[str, str] = {}
+
+    def progress(self, name: str) -> float | None:
+        """The share that is done, or None if the job is not running."""
+        job = self._running.get(name)
+        return job.done if job else None
+
+    def start(self, name: str, work: Work, deliver: Callable[[Any], object]) -> None:
+        with self._lock:
+            if self._closed:
+                return
+            self._forget(name)
+            job = self._running[name] = _Job(threading.Event())
+            thread = threading.Thread(target=self._run, args=(name, job, work, deliver), daemon=True)
+            thread.name = f"lagnet-{name}"
+            self._threads = [*filter(threading.Thread.is_alive, self._threads), thread]
+            thread.start()
+            self._changed()
+
+    def cancel(self, name: str) -> None:
+        with self._lock:
+            if self._forget(name):
+                self._changed()
+
+    def wait(self, timeout: float | None = None) -> bool:
+        """Whether all jobs, and any that they started, ended in time."""
+        deadline = time.monotonic() + (float("inf") if timeout is None else timeout)
+        while time.monotonic() <= deadline:
+            with self._lock:
+                alive = [
+                    each
+                    for each in self._threads
+                    if each.is_alive() and each is not threading.current_thread()
+                ]
+            if not alive:
+                return True
+            alive[0].join(0.05)
+        return False
+
+    def close(self) -> None:
+        with self._lock:
+            self._closed = True
+            for name in list(self._running):
+                self._forget(name)
+        self.wait(10)
+
+    def _forget(self, name: str) -> bool:
+        job, error = self._running.pop(name, None), self.errors.pop(name, None)
+        if job:
+            job.cancel.set()
+        return bool(job or error)
+
+    def _run(self, name: str, job: _Job, work: Work, deliver: Callable[[Any], object]) -> None:
+        reported = time.monotonic()
+
+        def progress(done: int, total: int) -> None:
+            nonlocal reported
+            job.done = done / total
+            if time.monotonic() - reported >= _REPORT_EVERY_SECONDS:
+                reported = time.monotonic()
+                with self._lock:
+                    self._changed()
+
+        try:
+            result = work(progress=progress, cancel=job.cancel)
+            with self._lock:
+                if not job.cancel.is_set():
+                    del self._running[name]
+                    deliver(result)
+                    self._changed()
+        except Cancelled:
+            pass
+        except Exception as error:
+            with self._lock:
+                if not job.cancel.is_set():
+                    self._forget(name)
+                    self.errors[name] = explain(error)
+                    self._changed()

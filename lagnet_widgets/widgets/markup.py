@@ -1,0 +1,51 @@
+"""The only place where text becomes HTML, so that a gene's name never becomes markup."""
+
+from collections.abc import Iterable
+from functools import cache
+from html import escape
+from importlib.resources import files
+
+from lagnet_widgets.figures.chart import Series
+
+_DASHES = {"solid": "none", "dashed": "5 3", "dotted": "1.5 3"}
+
+
+@cache
+def static(*names: str) -> str:
+    """Files from static/, joined: anywidget takes one module, and we use no bundler."""
+    return "\n".join(
+        files("lagnet_widgets.widgets").joinpath("static", name).read_text("utf-8") for name in names
+    )
+
+
+def span(text: str, kind: str) -> str:
+    return f'<span class="lagnet-{kind}">{escape(text)}</span>' if text else ""
+
+
+def line(text: str, kind: str = "plain") -> str:
+    return f'<div class="lagnet-{kind}">{escape(text)}</div>' if text else ""
+
+
+def fold(summary: str, items: Iterable[str], *, opened: bool = False) -> str:
+    listed = "".join(f"<li>{escape(item)}</li>" for item in items)
+    return f"<details{' open' * opened}><summary>{escape(summary)}</summary><ul>{listed}</ul></details>"
+
+
+def grid(rows: Iterable[Iterable[object]]) -> str:
+    cells = ("".join(f"<td>{escape(str(cell))}</td>" for cell in row) for row in rows)
+    return f'<div class="lagnet-grid"><table><tr>{"</tr><tr>".join(cells)}</tr></table></div>'
+
+
+def _swatch(series: Series) -> str:
+    if series.kind in ("points", "hollow"):
+        fill = "none" if series.kind == "hollow" else series.colour
+        shape = f'<circle cx="6" cy="5" r="3.7" fill="{fill}" stroke="{series.colour}" stroke-width="1.5"/>'
+        return f'<svg width="12" height="10">{shape}</svg>'
+    stroke = f'stroke="{series.colour}" stroke-width="{max(1.5, series.width)}"'
+    path = f'<path d="M0 5H20" {stroke} stroke-dasharray="{_DASHES[series.dash]}"/>'
+    return f'<svg width="20" height="10">{path}</svg>'
+
+
+def legend(entries: Iterable[Series], title: str = "") -> str:
+    keys = "".join(f"<span>{_swatch(series)}{escape(series.label)}</span>" for series in entries)
+    return f'<div class="lagnet-legend">{span(title, "quiet")}{keys}</div>' if keys else ""

@@ -1,0 +1,117 @@
+"""What all panels share: following the state, binding controls to it, and showing failures."""
+
+from collections.abc import Callable
+from typing import Any, ClassVar
+
+from lagnet_widgets.core.analysis import Analysis
+from lagnet_widgets.core.errors import InputError
+from lagnet_widgets.core.view import FIELDS
+from lagnet_widgets.widgets import markup, parts
+from lagnet_widgets.widgets.jobs import explain
+from lagnet_widgets.widgets.state import State
+
+EVERYTHING = frozenset({*FIELDS, "cached", "spurious", "p_values", "jobs"})
+SELECTION = frozenset({"selected_genes", "selected_edge"})
+# What `analysis.shown` can depend on.
+SHOWN = SELECTION | {"cached", "threshold", "lags", "sign", "neighbourhood"}
+SHOWN |= {"p_values", "alpha", "lag_method", "lag_resamples"}
+
+
+class Panel(parts.Owner):
+    _kind: ClassVar[str]
+    _watches: ClassVar[frozenset[str]]  # the changes that call for `_draw`
+    _job_names: tuple[str, ...] = ()  # the jobs whose failures show here
+
+    def __init__(self, state: State) -> None:
+        if not isinstance(state, State):
+            raise InputError(
+                f"A panel needs a State, not {type(state).__name__}. Use State(data) or app.state."
+            )
+        super().__init__(_dom_classes=["lagnet", "lagnet-panel", f"lagnet-{self._kind}"])
+        self._state = state
+        self._bound: list[tuple[Any, str]] = []
+        self._drawing = False
+        self._missed: set[str] | None = None  # while hidden, the changes not drawn
+        self._failure = ""
+        self._problems = parts.text("problems")
+        with state._lock:
+            self.children = (parts.stylesheet(), *self._build(), self._problems)
+            state._listeners.append(self._hear)
+            self._hear(set(EVERYTHING))
+
+    @property
+    def state(self) -> State:
+        return self._state
+
+    def close(self) -> None:
+        if state := getattr(self, "_state", None):
+            with state._lock:
+                if self._hear in state._listeners:
+                    state._listeners.remove(self._hear)
+        super().close()
+
+    def _build(self) -> list[Any]:
+        raise NotImplementedError
+
+    def _draw(self, analysis: Analysis, changed: set[str]) -> None:
+        raise NotImplementedError
+
+    def _draw_jobs(self) -> None:
+        """Show the progress of background work."""
+
+    def _set_hidden(self, hidden: bool) -> None:
+        """A hidden panel does no work, and catches up when it is shown."""
+        parts.show(self, not hidden)
+        if hidden:
+            self._missed = self._missed or set()
+        elif self._missed is not None:
+            missed, self._missed = self._missed, None
+            self._hear(missed)
+
+    def _bind(self, control: Any, setting: str) -> Any:
+        self._bound.append((control, setting))
+        control.add_class(f"lagnet-set-{setting}")
+        control.observe(lambda change: self._set(**{setting: parts.value_of(change["new"])}), "value")
+        return control
+
+    def _set(self, **settings: Any) -> None:
+        self._attempt(lambda: self._state.update(**settings))
+
+    def _attempt(self, action: Callable[[], object]) -> None:
+        """Act for the user. A refusal shows in the panel, and the controls go back to the truth."""
+        with self._state._lock:
+            if self._drawing:
+                return
+            self._failure = ""
+            try:
+                action()
+            except Exception as error:
+                self._hear({setting for _, setting in self._bound})
+                self._failure = explain(error)
+            self._show_problems()
+
+    def _hear(self, changed: set[str]) -> None:
+        if self._missed is not None:
+            self._missed |= changed
+            return
+        was_drawing, self._drawing = self._drawing, True
+        try:
+            analysis = self._state.analysis
+            if changed & self._watches:
+                self._failure = ""
+                self._draw(analysis, changed)
+            for control, setting in self._bound:
+                if setting in changed or "cached" in changed:
+                    value = getattr(analysis.view, setting)
+                    control.value = parts.NOTHING if value is None else value
+            if "jobs" in changed:
+                self._draw_jobs()
+        except Exception as error:
+            self._failure = explain(error)
+        finally:
+            self._drawing = was_drawing
+        self._show_problems()
+
+    def _show_problems(self) -> None:
+        failures = [self._failure, *(self._state._jobs.errors.get(name, "") for name in self._job_names)]
+        self._problems.value = "".join(markup.line(failure, "error") for failure in failures)

@@ -1,0 +1,70 @@
+"""Small building blocks, made the same way in every panel."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import ipywidgets as widgets
+
+from lagnet_widgets.widgets import markup
+
+# Stands for None among a dropdown's options; None itself would leave the dropdown blank.
+NOTHING = object()
+
+
+def value_of(option: object) -> Any:
+    return None if option is NOTHING else option
+
+
+def box(kind: str, *children: Any) -> Any:
+    return widgets.Box(children, _dom_classes=[f"lagnet-{name}" for name in kind.split()])
+
+
+def text(kind: str = "text", value: str = "") -> Any:
+    """An HTML widget. MathJax would read a gene named $x$ as mathematics."""
+    return widgets.HTML(value, _dom_classes=[f"lagnet-{kind}", "tex2jax_ignore", "mathjax_ignore"])
+
+
+def stylesheet() -> Any:
+    return text("style", f"<style>{markup.static('style.css')}</style>")
+
+
+def choices(options: dict[str, Any], description: str = "", tooltips: tuple[str, ...] = ()) -> Any:
+    return widgets.ToggleButtons(options=options, description=description, tooltips=tooltips)
+
+
+def checkbox(description: str, tooltip: str) -> Any:
+    return widgets.Checkbox(description=description, tooltip=tooltip, indent=False)
+
+
+def show(widget: Any, visible: object) -> None:
+    """Classes, because the stylesheet overrides `display` on boxes."""
+    (widget.remove_class if visible else widget.add_class)("lagnet-hidden")
+
+
+def descendants(root: Any) -> Iterator[Any]:
+    """A widget and every widget that its synced traits refer to: children, layouts, marks, scales."""
+    seen: set[int] = set()
+    waiting = [root]
+    while waiting:
+        item = waiting.pop()
+        if isinstance(item, widgets.Widget) and id(item) not in seen:
+            seen.add(id(item))
+            waiting += [getattr(item, name) for name in item.keys]
+            yield item
+        elif isinstance(item, dict):
+            waiting += item.values()
+        elif isinstance(item, list | tuple):
+            waiting += item
+
+
+class Owner(widgets.Box):  # type: ignore[misc]
+    """A box that closes everything inside it when it is closed."""
+
+    def close(self) -> None:
+        inside = list(descendants(self))[1:] if self.comm is not None else []
+        super().close()
+        for widget in inside:
+            widget.close()
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__}>"

@@ -1,0 +1,89 @@
+// The canvas above cytoscape: names and lags, each written only where it covers nothing that matters more.
+
+const LABEL_HEIGHT = 13;
+const MOST_LABELS = 160;
+// With more genes than this in view, only the selection's surroundings and the hubs are named.
+const CROWD = 110;
+const HUBS = 10;
+
+function paintLabels(canvas, graph, theme, pan) {
+  const context = prepared(canvas, graph.box);
+  Object.assign(context, { textAlign: "center", textBaseline: "middle", lineJoin: "round", lineWidth: 3.5 });
+  context.strokeStyle = theme.paper;
+  const screen = (node) => [graph.px[node] * graph.zoom + pan.x, graph.py[node] * graph.zoom + pan.y];
+  const inside = (x, y, half = 0) => x > half && x < graph.box.width - half && y > 6 && y < graph.box.height - 6;
+  const inView = graph.visible.filter((node) => inside(...screen(node)));
+  const crowded = inView.length > CROWD;
+  const written = [];
+  // Boxes as centre and half sizes.
+  const obstacles = (crowded ? inView.filter((node) => graph.near.has(node)) : inView).map((node) => {
+    const radius = graph.radius(node) * graph.zoom;
+    return [...screen(node), radius, radius];
+  });
+  const taken = [];
+  const headings = new Map(crowded ? [] : inView.map((node) => [node, []]));
+  for (let edge = 0; edge < graph.count && !crowded; edge++) {
+    const [a, b] = [graph.source[edge], graph.target[edge]];
+    const angle = Math.atan2(graph.py[b] - graph.py[a], graph.px[b] - graph.px[a]);
+    headings.get(a)?.push([Math.cos(angle), Math.sin(angle)]);
+    headings.get(b)?.push([-Math.cos(angle), -Math.sin(angle)]);
+  }
+
+  function write(text, places, { font, colour, insist = false }) {
+    if (written.length >= MOST_LABELS) return;
+    context.font = `${font} ${theme.font}`;
+    const half = context.measureText(text).width / 2 + 1;
+    const clearOf = (boxes) => ([x, y]) =>
+      inside(x, y, half) && !boxes.some(([a, b, w, h]) => Math.abs(a - x) < w + half && Math.abs(b - y) < h + 5);
+    const free = places(half).filter(clearOf(taken));
+    const place = free.find(clearOf(obstacles)) ?? (insist && free[0]);
+    if (!place) return;
+    taken.push([...place, half, LABEL_HEIGHT / 2]);
+    written.push(text);
+    context.fillStyle = colour;
+    context.strokeText(text, ...place);
+    context.fillText(text, ...place);
+  }
+
+  function name(node) {
+    const [[x, y], gap] = [screen(node), graph.radius(node) * graph.zoom + 3];
+    // Best of all on the side that the gene's edges leave free.
+    const crowding = ([dx, dy]) => Math.max(-1, ...(headings.get(node) ?? []).map(([a, b]) => a * dx + b * dy));
+    const sides = [[0, -1], [0, 1], [1, 0], [-1, 0]].sort((a, b) => (crowding(a) > 0.6) - (crowding(b) > 0.6));
+    const places = (half) => sides.map(([dx, dy]) => [x + dx * (gap + half), y + dy * (gap + 5)]);
+    const [gene, selected] = [graph.genes[node], graph.selected.has(node)];
+    const text = gene.length > 22 ? `${gene.slice(0, 21)}…` : gene;
+    write(text, places, { font: selected ? "bold 12px" : "10.5px", colour: theme.ink, insist: selected });
+  }
+
+  function lag(edge) {
+    const [[ax, ay], [bx, by]] = [screen(graph.source[edge]), screen(graph.target[edge])];
+    const length = Math.hypot(bx - ax, by - ay);
+    if (!graph.lag[edge] || length < 40) return;
+    // Beside the line, not across it.
+    const [nx, ny] = [(ay - by) / length, (bx - ax) / length];
+    const places = (half) => {
+      const aside = Math.abs(nx) * half + Math.abs(ny) * 7 + 3;
+      return [aside, -aside].map((side) => [(ax + bx) / 2 + side * nx, (ay + by) / 2 + side * ny]);
+    };
+    write(graph.edgeLabel(edge), places, { font: "italic 10px", colour: graph.r[edge] < 0 ? NEGATIVE : theme.ink });
+  }
+
+  for (const [turn, text] of graph.dial) {
+    const [{ x, y, radius }, { zoom }] = [graph.rim(), graph];
+    const [dx, dy] = [Math.sin(2 * Math.PI * turn), -Math.cos(2 * Math.PI * turn)];
+    const place = [(x + dx * radius) * zoom + pan.x + 26 * dx, (y + dy * radius) * zoom + pan.y + 11 * dy];
+    write(text, () => [place], { font: "11px", colour: theme.line, insist: true });
+  }
+  const byPartners = inView.sort((a, b) => graph.partners[b] - graph.partners[a]);
+  const others = byPartners.filter((node) => !graph.selected.has(node));
+  byPartners.filter((node) => graph.selected.has(node)).forEach(name);
+  if (graph.selectedEdge >= 0) lag(graph.selectedEdge);
+  others.filter((node) => graph.near.has(node)).slice(0, crowded ? HUBS : CROWD).forEach(name);
+  others.filter((node) => !graph.near.has(node)).slice(0, crowded ? HUBS : CROWD).forEach(name);
+  const seen = (edge) => headings.has(graph.source[edge]) && headings.has(graph.target[edge]);
+  const rest = [...Array(graph.count).keys()].filter((edge) => edge !== graph.selectedEdge && seen(edge));
+  // In a thicket, a label beside one edge would lie across others.
+  (rest.length <= CROWD ? rest : rest.filter((edge) => graph.highlighted.has(edge))).forEach(lag);
+  return written;
+}

@@ -1,0 +1,69 @@
+// One page of the table. Every cell is set as text, so that a gene's name is never markup.
+
+const HINTS = {
+  q_permutation: "The lowest share of spurious relationships at any threshold that keeps this one, by permutation",
+  q_autocorrelated: "The same, allowing for the smoothness of the series",
+  p_value: "How often resampled pairs with no lag look as lagged as this one",
+};
+
+function element(tag, properties, ...children) {
+  const made = Object.assign(document.createElement(tag), properties);
+  made.append(...children);
+  return made;
+}
+
+function heading(model, [name, title], [sorted, descending]) {
+  const button = element("button", { title: HINTS[name] ?? "Sort", onclick: () => model.send({ sort: name }) }, title);
+  return element("th", { ariaSort: name !== sorted ? "none" : descending ? "descending" : "ascending" }, button);
+}
+
+function row(model, content, cells, index) {
+  const select = (settings) => (event) => {
+    event.stopPropagation();
+    model.send({ select: settings });
+  };
+  const gene = (name) => element("button", { title: `Select ${name}`, onclick: select({ selected_genes: [name] }) }, name);
+  const edge = content.edges[index];
+  return element(
+    "tr",
+    {
+      className: edge === content.selected ? "lagnet-selected" : content.touching[index] ? "lagnet-touching" : "",
+      onclick: select({ selected_edge: edge }),
+    },
+    ...cells.map((text, column) => element("td", {}, column < 2 ? gene(text) : text)),
+  );
+}
+
+function pager(model, { first, size, total }) {
+  const last = Math.min(total, first + size);
+  const turn = (text, title, to, disabled) =>
+    element("button", { title, ariaLabel: title, disabled, onclick: () => model.send({ first: to }) }, text);
+  const [from, to, of] = [first + 1, last, total].map((count) => count.toLocaleString("en"));
+  return element(
+    "div",
+    { className: "lagnet-pager" },
+    element("span", {}, total ? `${from}–${to} of ${of}` : "No relationships to list."),
+    turn("«", "First page", 0, first === 0),
+    turn("‹", "Previous page", first - size, first === 0),
+    turn("›", "Next page", last, last === total),
+    turn("»", "Last page", total, last === total),
+  );
+}
+
+export default {
+  render({ model, el }) {
+    function draw() {
+      const content = model.get("content");
+      const buttons = () => [...el.querySelectorAll("button")];
+      const focused = buttons().indexOf(document.activeElement);
+      const head = element("tr", {}, ...content.headings.map((each) => heading(model, each, content.sort)));
+      const body = element("tbody", {}, ...content.rows.map((cells, index) => row(model, content, cells, index)));
+      el.replaceChildren(element("table", {}, element("thead", {}, head), body), pager(model, content));
+      buttons()[focused]?.focus({ preventScroll: true });
+    }
+    el.classList.add("tex2jax_ignore", "mathjax_ignore");
+    model.on("change:content", draw);
+    draw();
+    return () => model.off("change:content", draw);
+  },
+};

@@ -1,0 +1,69 @@
+"""The table of relationships. Only one page goes to the browser, however many there are."""
+
+from typing import Any
+
+import anywidget
+import numpy as np
+import traitlets
+
+from lagnet_widgets.core.analysis import Analysis
+from lagnet_widgets.figures.table import table_text
+from lagnet_widgets.widgets import markup
+from lagnet_widgets.widgets.panel import SELECTION, SHOWN, Panel
+
+PAGE_ROWS = 8
+_RISING_FIRST = ("source", "target", "q_permutation", "q_autocorrelated", "p_value")
+
+
+class _Page(anywidget.AnyWidget):
+    _esm = markup.static("table.js")
+    content: Any = traitlets.Dict().tag(sync=True)
+
+
+class TablePanel(Panel):
+    """Click a heading to sort, a row to select its edge, or a name to select that gene."""
+
+    _kind = "table"
+    _watches = SHOWN | {"spurious", "sort_by", "sort_descending"}
+
+    def _build(self) -> list[Any]:
+        self._first = 0
+        self._page = _Page()
+        self._page.on_msg(lambda _, message, buffers: self._attempt(lambda: self._act(message)))
+        return [self._page]
+
+    def _act(self, message: dict[str, Any]) -> None:
+        state = self._state
+        if "select" in message:
+            state.update(**message["select"])
+        elif name := message.get("sort"):
+            descending = not state.sort_descending if name == state.sort_by else name not in _RISING_FIRST
+            state.update(sort_by=name, sort_descending=descending)
+        else:
+            self._first = message["first"]
+            self._draw(state.analysis, set())
+
+    def _draw(self, analysis: Analysis, changed: set[str]) -> None:
+        view, order = analysis.view, analysis._order
+        labels = analysis.shown._labels[order]
+        touching = analysis._touches_selection(analysis.shown)[order]
+        if changed & {"sort_by", "sort_descending", "lags", "sign", "cached"}:
+            self._first = 0
+        if changed & SELECTION:
+            wanted = np.flatnonzero(touching if view.selected_edge is None else labels == view.selected_edge)
+            if len(wanted) and not (wanted // PAGE_ROWS == self._first // PAGE_ROWS).any():
+                self._first = int(wanted[0])
+        self._first = max(0, min(self._first, len(order) - 1)) // PAGE_ROWS * PAGE_ROWS
+        page = slice(self._first, self._first + PAGE_ROWS)
+        headings, rows = table_text(analysis, order[page])
+        self._page.content = {
+            "headings": list(headings.items()),
+            "rows": rows,
+            "edges": labels[page].tolist(),
+            "touching": touching[page].tolist(),
+            "selected": view.selected_edge,
+            "sort": [view.sort_by, view.sort_descending],
+            "first": self._first,
+            "size": PAGE_ROWS,
+            "total": len(order),
+        }
