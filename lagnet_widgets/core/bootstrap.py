@@ -10,7 +10,6 @@ from lagnet_widgets.core.criterion import TOLERANCE, Criterion
 from lagnet_widgets.core.lag_models import MODELS, LagMethod, LagModel, Pairs
 from lagnet_widgets.core.parallel import Runner
 from lagnet_widgets.core.scan import Links
-from lagnet_widgets.core.windows import rescaled
 
 # Changing this changes the p-values that a seed gives.
 _RESAMPLES_IN_ROUND = 256
@@ -81,14 +80,8 @@ class Bootstrap:
 
     def _model(self, links: Links) -> LagModel:
         pairs = np.stack([self.values[links["source"]], self.values[links["target"]]], axis=1)
-        # Correlation ignores each gene's own level and scale, so values must be brought to a common one.
-        # Ranks are on one already, and a distance depends on it.
-        apart = self.criterion.transform == "none" and self.criterion.measure == "correlation"
-        rows = rescaled(pairs.reshape(len(links) * (2 if apart else 1), -1), "correlation")
-        rows -= rows.mean(axis=1, keepdims=True)
-        pairs = (rows / rows.std(axis=1, keepdims=True)).reshape(pairs.shape)
         lag = int(links["lag"][0])
-        return MODELS[self.method](Pairs(pairs[:, 0], pairs[:, 1], np.sign(links["r"]), lag, self.criterion))
+        return MODELS[self.method](Pairs(pairs, np.sign(links["r"]), lag, self.criterion))
 
     def _resampled(self, model: LagModel, links: Links, turn: int) -> Floats:
         size = min(_RESAMPLES_IN_ROUND, self.n_resamples - turn * _RESAMPLES_IN_ROUND)

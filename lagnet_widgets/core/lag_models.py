@@ -8,19 +8,26 @@ import numpy as np
 from lagnet_widgets.core.arrays import Floats
 from lagnet_widgets.core.criterion import FEWEST_POINTS, TOLERANCE, Criterion
 from lagnet_widgets.core.overlap import overlap_strength, overlap_strengths
+from lagnet_widgets.core.windows import rescaled
 
 LagMethod = Literal["paper", "calibrated"]
 
 
 @dataclass(frozen=True)
 class Pairs:
-    """Related genes that share a lag. Series are pairs × times, and about 1 in size."""
+    """Related genes that share a lag."""
 
-    leaders: Floats
-    followers: Floats
+    values: Floats  # pairs × (leader, follower) × times
     signs: Floats
     lag: int
     criterion: Criterion
+
+    def standardised(self, *, apart: bool) -> tuple[Floats, Floats]:
+        """Leaders and followers with mean 0 and variance 1: each gene `apart`, or each pair as a whole."""
+        rows = rescaled(self.values.reshape(len(self.values) * (2 if apart else 1), -1), "correlation")
+        rows -= rows.mean(axis=1, keepdims=True)
+        both = (rows / rows.std(axis=1, keepdims=True)).reshape(self.values.shape)
+        return both[:, 0], both[:, 1]
 
 
 class LagModel:
@@ -34,7 +41,7 @@ class LagModel:
     observed: Floats
 
     def __init__(self, pairs: Pairs) -> None:
-        self._lag, self._measure = pairs.lag, pairs.criterion.measure
+        raise NotImplementedError
 
     def measured(self, series: Floats) -> Floats:
         """The statistic, pairs × resamples, of series × times × pairs × resamples."""
@@ -49,11 +56,15 @@ class PaperModel(LagModel):
     counts_itself = False
 
     def __init__(self, pairs: Pairs) -> None:
-        super().__init__(pairs)
+        self._measure = pairs.criterion.measure
+        # Correlation ignores each gene's level and scale, so values must be brought to common ones.
+        # Ranks share them already, and a distance depends on them.
+        apart = pairs.criterion.transform == "none" and self._measure == "correlation"
+        leaders, followers = pairs.standardised(apart=apart)
         # Padding can find lags that leave eq. 2 too few points. The longest lag it can judge stands in.
-        self._reach = min(max(pairs.criterion.max_shift, pairs.lag), pairs.leaders.shape[1] - FEWEST_POINTS)
-        self.base = (pairs.leaders + pairs.followers) / 2
-        self.residuals = np.hstack([pairs.leaders - self.base, pairs.followers - self.base])
+        self._reach = min(max(pairs.criterion.max_shift, pairs.lag), leaders.shape[1] - FEWEST_POINTS)
+        self.base = (leaders + followers) / 2
+        self.residuals = np.hstack([leaders - self.base, followers - self.base])
         self.observed = np.full(len(self.base), float(min(pairs.lag, self._reach)))
 
     def measured(self, series: Floats) -> Floats:
@@ -73,6 +84,9 @@ class CalibratedModel(LagModel):
     Resamples come from the hardest case with no true lag, in which both alignments are truly as good as each
     other. Contemporaneous pairs near that case, smooth or periodic ones, are those that enter a network with
     a lag. The three series are the leader, the follower at the lag and the follower at lag 0.
+
+    Likeness is absolute correlation whatever the network's measure: a distance cannot see that two mirrored
+    waves, half a period apart, are contemporaneous.
     """
 
     statistic = "gain over lag 0 (Fisher's z)"
@@ -80,11 +94,11 @@ class CalibratedModel(LagModel):
     counts_itself = True
 
     def __init__(self, pairs: Pairs) -> None:
-        super().__init__(pairs)
-        leaders, followers = pairs.leaders, pairs.followers * pairs.signs[:, None]
+        leaders, followers = pairs.standardised(apart=True)
+        followers = followers * pairs.signs[:, None]
         self._overlap = overlap = leaders.shape[1] - pairs.lag
-        at_lag = overlap_strength(leaders.T[:overlap], followers.T[pairs.lag :], self._measure)
-        self.observed = self._gain(at_lag, overlap_strength(leaders.T, followers.T, self._measure))
+        at_lag = overlap_strength(leaders.T[:overlap], followers.T[pairs.lag :], "correlation")
+        self.observed = self._gain(at_lag, overlap_strength(leaders.T, followers.T, "correlation"))
 
         half_gaps = (leaders[:, :overlap] - followers[:, pairs.lag :]) / 2
         half_gaps -= half_gaps.mean(axis=1, keepdims=True)
@@ -99,8 +113,8 @@ class CalibratedModel(LagModel):
         self.residuals = shapes * (noise / shapes.std(axis=1))[:, None]
 
     def measured(self, series: Floats) -> Floats:
-        at_lag = overlap_strength(series[0, : self._overlap], series[1, : self._overlap], self._measure)
-        return self._gain(at_lag, overlap_strength(series[0], series[2], self._measure))
+        at_lag = overlap_strength(series[0, : self._overlap], series[1, : self._overlap], "correlation")
+        return self._gain(at_lag, overlap_strength(series[0], series[2], "correlation"))
 
     def _gain(self, at_lag: Floats, at_zero: Floats) -> Floats:
         if self._overlap < FEWEST_POINTS:

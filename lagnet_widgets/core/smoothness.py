@@ -62,15 +62,15 @@ def arranged(rising: Floats, like: Floats) -> Floats:
     return result
 
 
-def _standardised(ranks: Floats) -> Floats:
-    centred: Floats = ranks - (ranks.shape[1] + 1) / 2
+def _standardised(series: Floats) -> Floats:
+    centred: Floats = series - series.mean(axis=1, keepdims=True)
     centred /= np.sqrt(np.einsum("gt,gt->g", centred, centred))[:, None]
     return centred
 
 
-def smoothness(ranks: Floats) -> Floats:
+def smoothness(series: Floats) -> Floats:
     """Lag-1 autocorrelation on Fisher's scale, in von Neumann's form, which sees a trend as smooth."""
-    steps = np.diff(_standardised(ranks))
+    steps = np.diff(_standardised(series))
     result: Floats = np.arctanh(1 - np.einsum("gt,gt->g", steps, steps) / 2)
     return result
 

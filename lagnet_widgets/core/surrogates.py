@@ -10,6 +10,7 @@ import numpy as np
 from lagnet_widgets.core.arrays import Floats, Integers
 from lagnet_widgets.core.criterion import transformed
 from lagnet_widgets.core.smoothness import Process, arranged, fit_process, smoothness
+from lagnet_widgets.core.windows import rescaled
 
 Null = Literal["permutation", "autocorrelated"]
 Surrogate = Callable[[Floats, np.random.Generator], Floats]
@@ -35,26 +36,27 @@ class SmoothGenes:
     process: Process
     cumulative: Floats  # genes × bands: the probability of each band or a lower one
     wanted: Floats
-    rising_ranks: Floats
+    rising: Floats  # each gene's values, sorted
 
     @classmethod
     def of(cls, values: Floats) -> "SmoothGenes":
         rows = np.flatnonzero(values.min(axis=1) < values.max(axis=1))
-        ranks = transformed(values[rows], "rank")
+        series = rescaled(values[rows], "correlation")
+        ranks = transformed(series, "rank")
         process, chances = fit_process(ranks) if len(rows) else (Process(), np.empty((0, 1)))
-        wanted = smoothness(ranks) + _CAUTION / np.sqrt(values.shape[1])
-        return cls(rows, process, chances.cumsum(axis=1)[:, :-1], wanted, np.sort(ranks, axis=1))
+        wanted = smoothness(series) + _CAUTION / np.sqrt(values.shape[1])
+        return cls(rows, process, chances.cumsum(axis=1)[:, :-1], wanted, np.sort(series, axis=1))
 
     def imitations(self, genes: Integers, rng: np.random.Generator) -> Floats:
         """For each gene, the drawn series whose smoothness came nearest to its own."""
-        n_times = self.rising_ranks.shape[1]
+        n_times = self.rising.shape[1]
         best, miss = np.empty((len(genes), n_times)), np.full(len(genes), np.inf)
         unsettled = np.arange(len(genes))
         for tries in _TRIES:
             owners = genes[unsettled].repeat(tries)
             bands = (rng.random((len(owners), 1)) > self.cumulative[owners]).sum(axis=1)
             series = self.process.in_bands(bands, n_times, rng)
-            gaps = np.abs(smoothness(arranged(self.rising_ranks[owners], series)) - self.wanted[owners])
+            gaps = np.abs(smoothness(arranged(self.rising[owners], series)) - self.wanted[owners])
             nearest = gaps.reshape(-1, tries).argmin(axis=1) + np.arange(0, len(gaps), tries)
             better = gaps[nearest] < miss[unsettled]
             best[unsettled[better]], miss[unsettled[better]] = series[nearest[better]], gaps[nearest[better]]
