@@ -7,7 +7,7 @@ import numpy as np
 
 from lagnet_widgets.core.arrays import Floats
 from lagnet_widgets.core.criterion import FEWEST_POINTS, TOLERANCE, Criterion
-from lagnet_widgets.core.overlap import overlap_strength, overlap_strengths
+from lagnet_widgets.core.overlap import correlation, overlap_strengths
 from lagnet_widgets.core.windows import rescaled
 
 LagMethod = Literal["paper", "calibrated"]
@@ -74,22 +74,23 @@ class PaperModel(LagModel):
         return lags
 
 
-def _fisher(strengths: Floats) -> Floats:
-    return np.arctanh(np.minimum(strengths, 0.999))
+def _fisher(correlations: Floats) -> Floats:
+    z: Floats = np.arctanh(correlations.clip(-0.999, 0.999))
+    return z
 
 
 class CalibratedModel(LagModel):
-    """Is the pair more alike at its lag than at lag 0?
+    """Is the pair more alike at its lag than at lag 0 and at the opposite lag?
 
-    Resamples come from the hardest case with no true lag, in which both alignments are truly as good as each
-    other. Contemporaneous pairs near that case, smooth or periodic ones, are those that enter a network with
-    a lag. The three series are the leader, the follower at the lag and the follower at lag 0.
+    Resamples come from the hardest case with no true lag, in which the three alignments are truly as good as
+    each other. Contemporaneous pairs near that case, smooth or periodic ones, are those that enter a network
+    with a lag. Each two of the three resampled series stand for one alignment.
 
-    Likeness is absolute correlation whatever the network's measure: a distance cannot see that two mirrored
-    waves, half a period apart, are contemporaneous.
+    Likeness is correlation whatever the network's measure: a distance cannot see that two mirrored waves,
+    half a period apart, are contemporaneous.
     """
 
-    statistic = "gain over lag 0 (Fisher's z)"
+    statistic = "gain from the lag (Fisher's z)"
     n_series = 3
     counts_itself = True
 
@@ -97,29 +98,34 @@ class CalibratedModel(LagModel):
         leaders, followers = pairs.standardised(apart=True)
         followers = followers * pairs.signs[:, None]
         self._overlap = overlap = leaders.shape[1] - pairs.lag
-        at_lag = overlap_strength(leaders.T[:overlap], followers.T[pairs.lag :], "correlation")
-        self.observed = self._gain(at_lag, overlap_strength(leaders.T, followers.T, "correlation"))
+        at_lag = correlation(leaders.T[:overlap], followers.T[pairs.lag :])
+        opposite = correlation(followers.T[:overlap], leaders.T[pairs.lag :])
+        self.observed = self._gain(at_lag, correlation(leaders.T, followers.T), opposite)
 
         half_gaps = (leaders[:, :overlap] - followers[:, pairs.lag :]) / 2
         half_gaps -= half_gaps.mean(axis=1, keepdims=True)
         self.base = leaders.copy()
         self.base[:, :overlap] -= half_gaps
-        # Scale the residuals to give the strength seen at the lag. A perfect match leaves none, but is no
+        # Scale the residuals to give the correlation seen at the lag. A perfect match leaves none, but is no
         # proof that there is no noise.
         half_gaps[half_gaps.std(axis=1) < TOLERANCE] = 1
         shapes = np.hstack([half_gaps, -half_gaps])
-        strength = np.minimum(at_lag, 0.99)
-        noise = self.base.std(axis=1) * np.sqrt(2 * (1 - strength) / (1 + strength))
+        seen = at_lag.clip(0, 0.99)
+        noise = self.base.std(axis=1) * np.sqrt(2 * (1 - seen) / (1 + seen))
         self.residuals = shapes * (noise / shapes.std(axis=1))[:, None]
 
     def measured(self, series: Floats) -> Floats:
-        at_lag = overlap_strength(series[0, : self._overlap], series[1, : self._overlap], "correlation")
-        return self._gain(at_lag, overlap_strength(series[0], series[2], "correlation"))
+        cut = series[:, : self._overlap]
+        return self._gain(
+            correlation(cut[0], cut[1]), correlation(series[0], series[2]), correlation(cut[1], cut[2])
+        )
 
-    def _gain(self, at_lag: Floats, at_zero: Floats) -> Floats:
+    def _gain(self, at_lag: Floats, at_zero: Floats, opposite: Floats) -> Floats:
         if self._overlap < FEWEST_POINTS:
             return np.zeros_like(at_lag)  # so few points show nothing, and the p-value is 1
-        return _fisher(at_lag) - _fisher(at_zero)
+        # A slow signal fits lag 0 almost as well as a short true lag. The opposite lag gives it away, but
+        # more weight there lets more chance lags through.
+        return _fisher(at_lag) - 0.75 * _fisher(np.abs(at_zero)) - 0.25 * _fisher(opposite)
 
 
 MODELS: dict[LagMethod, type[LagModel]] = {"paper": PaperModel, "calibrated": CalibratedModel}

@@ -25,7 +25,7 @@ _SHOWN_ALPHA = 0.05
 _NEAR_MISS = 5
 # Picked for their lags, contemporaneous pairs have p-values below p in proportion to about this power of p,
 # not to p itself. Set by simulation (docs/calibration.md).
-_NULL_POWER = 0.6
+_NULL_POWER = 0.45
 
 
 @dataclass(frozen=True, repr=False, eq=False)

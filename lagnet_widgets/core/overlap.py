@@ -33,31 +33,31 @@ class _Stretch:
         dropped, rest = self.values[end], self.values[:-1] if end else self.values[1:]
         return _Stretch(rest, self.total - dropped, self.squares - dropped * dropped)
 
-    def strength(self, other: "_Stretch", measure: Measure) -> Floats:
+    def likeness(self, other: "_Stretch", measure: Measure) -> Floats:
+        """The strength, but with its sign if it is a correlation; 0 where a series is constant."""
         length = len(self.values)
         covariation = _dot(self.values, other.values) - self.total * other.total / length
         spread, other_spread = (part.squares - part.total * part.total / length for part in (self, other))
         if measure == "correlation":
-            top, bottom = np.abs(covariation), np.sqrt(np.abs(spread * other_spread))
+            top, bottom = covariation, np.sqrt(np.abs(spread * other_spread))
         else:
             top = 2 * np.maximum(covariation, 0)
             bottom = spread + other_spread + (self.total - other.total) ** 2 / length
-        strength: Floats = top / np.where(np.minimum(spread, other_spread) > _NO_SPREAD, bottom, np.inf)
-        return strength
+        likeness: Floats = top / np.where(np.minimum(spread, other_spread) > _NO_SPREAD, bottom, np.inf)
+        return likeness
 
 
-def overlap_strength(first: Floats, second: Floats, measure: Measure) -> Floats:
-    """The strength of series that are lined up already; 0 where one is constant."""
-    return _Stretch.of(first).strength(_Stretch.of(second), measure)
+def correlation(first: Floats, second: Floats) -> Floats:
+    return _Stretch.of(first).likeness(_Stretch.of(second), "correlation")
 
 
 def overlap_strengths(first: Floats, second: Floats, reach: int, measure: Measure) -> Floats:
     """The strengths at lags -reach … reach, along the first axis. `first` leads at the positive ones."""
     strengths = np.empty((2 * reach + 1, *first.shape[1:]))
     whole = _Stretch.of(first), _Stretch.of(second)
-    strengths[reach] = whole[0].strength(whole[1], measure)
+    strengths[reach] = whole[0].likeness(whole[1], measure)
     for sign, (leader, follower) in ((1, whole), (-1, whole[::-1])):
         for lag in range(1, reach + 1):
             leader, follower = leader.without(-1), follower.without(0)
-            strengths[reach + sign * lag] = leader.strength(follower, measure)
-    return strengths
+            strengths[reach + sign * lag] = leader.likeness(follower, measure)
+    return np.abs(strengths)
