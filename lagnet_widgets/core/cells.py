@@ -10,9 +10,9 @@ import pandas as pd
 
 from lagnet_widgets.core.arrays import Floats, Mask
 
+# Of Python strings: StringDType loses long strings when indexed in early NumPy 2.
 Texts = np.ndarray[Any, Any]
 DecimalMark = Literal[".", ","]
-TEXT = np.dtypes.StringDType()
 
 _MISSING = re.compile(
     r"|[-.?*/_]+|n[./ ]?[adc]\.?|<na>|nat|null|none|nil|missing|undetermined|undefined|no data|\\n"
@@ -31,6 +31,8 @@ _GROUPED = {
 }
 # A word sends only its own block down the slow path.
 _BLOCK = 2048
+# Anything larger is no measurement, and would overflow a sum of squares.
+_LARGEST = 1e150
 
 
 def parse_number(text: str, decimal: DecimalMark = ".") -> float | None:
@@ -49,7 +51,9 @@ def parse_number(text: str, decimal: DecimalMark = ".") -> float | None:
         except ValueError:
             pass
         else:
-            return number if math.isfinite(number) else math.nan
+            if not math.isfinite(number):
+                return math.nan
+            return number if abs(number) <= _LARGEST else None
     return math.nan if _MISSING.fullmatch(text) else None
 
 
@@ -93,13 +97,15 @@ class Cells:
             for start in range(0, len(line), _BLOCK):
                 block = slice(start, start + _BLOCK)
                 line_numbers[block], line_words[block] = _parse_block(line[block], decimal)
-        numbers[np.isinf(numbers)] = np.nan
         return cls(text, numbers, is_word)
 
     @classmethod
     def from_numbers(cls, numbers: Floats) -> "Cells":
-        finite = np.where(np.isfinite(numbers), numbers, np.nan)
-        return cls(np.zeros(numbers.shape, dtype=TEXT), finite, np.zeros(numbers.shape, dtype=bool))
+        usable = np.abs(numbers) <= _LARGEST
+        too_large = np.isfinite(numbers) & ~usable
+        text = np.full(numbers.shape, "", dtype=object)
+        text[too_large] = [str(number) for number in numbers[too_large]]
+        return cls(text, np.where(usable, numbers, np.nan), too_large)
 
     @classmethod
     def from_frame(cls, frame: pd.DataFrame, decimal: DecimalMark = ".") -> "Cells":
@@ -108,7 +114,7 @@ class Cells:
         numbers[:, numeric] = frame.iloc[:, numeric].to_numpy(dtype=np.float64, na_value=np.nan)
         cells = cls.from_numbers(numbers)
         for position in np.flatnonzero(~numeric).tolist():
-            text = np.array([as_text(value) for value in frame.iloc[:, position]], dtype=TEXT)
+            text = np.array([as_text(value) for value in frame.iloc[:, position]], dtype=object)
             parsed = cls.from_text(text[:, None], decimal)
             cells.text[:, position] = text
             cells.numbers[:, position] = parsed.numbers[:, 0]
@@ -140,9 +146,11 @@ def _parse_block(text: Texts, decimal: DecimalMark) -> tuple[Floats, Mask]:
     if "_" not in joined and (decimal == "." or "." not in joined):
         plain = cells if decimal == "." else [cell.replace(",", ".") for cell in cells]
         try:
-            numbers = [math.nan if cell in {"", "NA", "null"} else float(cell) for cell in plain]
-            return np.array(numbers), np.zeros(len(cells), dtype=bool)
+            numbers = np.array([math.nan if cell in {"", "NA", "null"} else float(cell) for cell in plain])
         except ValueError:
             pass
+        else:
+            if not (np.abs(numbers) > _LARGEST).any():
+                return numbers, np.zeros(len(cells), dtype=bool)
     parsed = [parse_number(cell, decimal) for cell in cells]
     return np.array(parsed, dtype=np.float64), np.array([number is None for number in parsed])

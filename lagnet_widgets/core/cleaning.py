@@ -19,8 +19,6 @@ from lagnet_widgets.core.sample_choice import Series, Times, choose_samples
 Uneven = Literal["error", "interpolate", "stretch"]
 Missing = Literal["drop", "fill"]
 _FEWEST_SAMPLES = 3
-# Sums of squares of anything larger overflow.
-_LARGEST_VALUE = 1e150
 
 
 def check_choice(argument: str, value: object, choices: object) -> None:
@@ -95,7 +93,7 @@ def clean(found: Measurements, options: Cleaning, notes: Notes) -> Ready:
 
 
 def check_numbers(found: Measurements, chosen: list[int]) -> None:
-    wrong = found.cells.is_word[:, chosen] | (np.abs(found.cells.numbers[:, chosen]) > _LARGEST_VALUE)
+    wrong = found.cells.is_word[:, chosen]
     if not wrong.any():
         return
     row, place = divmod(int(wrong.argmax()), len(chosen))
@@ -106,13 +104,12 @@ def check_numbers(found: Measurements, chosen: list[int]) -> None:
         if found.lines is None
         else f" (line {np.broadcast_to(found.lines, found.cells.shape)[row, column]})"
     )
-    fault = "is neither a number nor a missing value" if found.cells.is_word[row, column] else "is too large"
     others = f", like {counted(int(wrong.sum()) - 1, 'other cell')}" if wrong.sum() > 1 else ""
     mark = " If the decimal mark was misjudged, pass decimal=." if set(text) <= set("0123456789-.,") else ""
     raise InputError(
         f"Gene {shortened(found.genes[row])!r} has {shortened(text)!r} in sample "
-        f"{shortened(found.samples.labels[column])!r}{line}, which {fault}{others}. "
-        f"Correct the cell or leave it empty.{mark}"
+        f"{shortened(found.samples.labels[column])!r}{line}, which is neither a usable number nor "
+        f"missing{others}. Correct the cell or leave it empty.{mark}"
     )
 
 
@@ -168,7 +165,9 @@ def _even_stretch(
 ) -> tuple[Floats, Floats]:
     stretch = spacing.longest_even_stretch(times)
     if uneven == "error" or len(stretch) < _FEWEST_SAMPLES:
-        raise spacing.uneven_times_error(times, unit)
+        # A column that was left out may be the cause of the gap.
+        causes = [note for note in notes.sentences if note in notes.losses or "empty column" in note]
+        raise InputError(" ".join([spacing.describe_uneven(times, unit), *causes]))
     notes.add_loss(
         f"Kept the longest even stretch, {spacing.describe_stretch(times[stretch], unit)}, and left out "
         f"{some_of((f'{time:g}' for time in np.delete(times, stretch)), 6)}."
@@ -190,7 +189,8 @@ def _complete_genes(
         where = f"sample {worst + 1}" if times is None else f"time {times[worst]:g}"
         remedy = "Pass missing='fill' to fill short gaps, or choose" if missing == "drop" else "Choose"
         raise InputError(
-            f"Every gene has missing values, most of all at {where}. {remedy} samples with times={{label: time}}."
+            f"Every gene has missing values, most of all at {where}. "
+            f"{remedy} samples with times={{label: time}}."
         )
     if not complete.all():
         note_incomplete(genes[~complete], notes)

@@ -30,14 +30,14 @@ def check_gene_count(count: int, *, at_least: bool = False) -> None:
     if count > limits.MAX_GENES:
         raise InputError(
             f"The table has {'at least ' if at_least else ''}{count:,} genes, and the limit is "
-            f"{limits.MAX_GENES:,}. Filter it first, or raise lagnet_widgets.core.limits.MAX_GENES."
+            f"{limits.MAX_GENES:,}. Filter it first, or raise lagnet_widgets.limits.MAX_GENES."
         )
 
 
 def too_many_samples(count: int) -> InputError:
     return InputError(
         f"The table has {count:,} times or samples, and the limit is {limits.MAX_TIMES:,}. If these "
-        "are genes, pass layout=; otherwise raise lagnet_widgets.core.limits.MAX_TIMES."
+        "are genes, pass layout=; otherwise raise lagnet_widgets.limits.MAX_TIMES."
     )
 
 
@@ -61,9 +61,7 @@ def genes_in_rows(
     labels = [as_text(parts) for parts in zip(*(values for _, values in header), strict=True)]
     numbers, words = cells.is_number.sum(axis=0), cells.is_word.sum(axis=0)
     known = np.array(vocabulary.describe_genes(labels), dtype=bool)
-    known |= np.array([vocabulary.describes_samples(label) for label in labels], dtype=bool) & (
-        len(header) == 1
-    )
+    known |= np.array([vocabulary.means_replicate(label) for label in labels], dtype=bool)
     numeric = (numbers > words) & ~known
     shapes = {_shape(labels[position]) for position in np.flatnonzero(numeric)}
     like_sample = np.array([_shape(label) in shapes and "#" in _shape(label) for label in labels], dtype=bool)
@@ -138,11 +136,12 @@ def _gene_ids(
     """The IDs, and the columns that they use up."""
     first = cells.numbers[:, 0]
     count = len(first)
-    named = next((at for at, label in enumerate(labels) if vocabulary.means_gene(label)), None)
-    if named == 0:
+    candidates = [at for at, label in enumerate(labels) if vocabulary.means_gene(label)]
+    if 0 in candidates:
         return cells.column_text(0), [0]
+    named = max(candidates, key=lambda at: len(set(cells.column_text(at))), default=None)
     numbers_rows = count > 1 and first[0] in (0, 1) and bool((np.diff(first) == 1).all())
-    if numbers_rows and len(labels) > 1 and (named == 1 or cells.is_word[:, 1].all()):
+    if numbers_rows and len(labels) > 1 and (1 in candidates or cells.is_word[:, 1].all()):
         return cells.column_text(1), [0, 1]
     holds_values = not cells.is_word[:, 0].any() and like_sample[0]
     is_id_like = cells.is_word[:, 0].all() and len(set(cells.column_text(0))) == count

@@ -107,11 +107,17 @@ def _in_series(samples: Samples, series: Series, notes: Notes) -> list[int]:
     else:
         wanted = series if isinstance(series, list | tuple) else [series]
         names = list(dict.fromkeys(_match(str(name), samples, offered) for name in wanted))
-        notes.add(f"Read the series {some_of(names)}.")
+        notes.add(f"Read the series {some_of(map(repr, names))}.")
     timed = np.flatnonzero(~np.isnan(samples.times)).tolist()
     chosen = [position for position in timed if samples.series[position] in names]
+    covered = set(samples.times[chosen].tolist())
+    # A baseline that serves every condition is labelled with none: 0h, WT_4h, KO_4h.
+    shared = [at for at in timed if not samples.series[at] and samples.times[at] not in covered]
+    if shared and "" not in offered:
+        notes.add(f"Took {some_of(samples.labels[at] for at in shared)} to belong to every series.")
+        chosen = sorted(chosen + shared)
     if series is None and len(chosen) < len(timed):
-        strays = [samples.labels[position] for position in timed if samples.series[position] not in names]
+        strays = [samples.labels[position] for position in sorted(set(timed) - set(chosen))]
         notes.add_loss(
             f"Left out {counted(len(strays), 'sample')} named unlike the rest: {some_of(strays)}. "
             "To use every sample, pass times=."

@@ -49,13 +49,13 @@ def describe_stretch(times: Floats, unit: str | None) -> str:
     return f"{len(times)} times from {times[0]:g} to {with_unit(times[-1], unit)}, {step} apart"
 
 
-def uneven_times_error(times: Floats, unit: str | None) -> InputError:
+def describe_uneven(times: Floats, unit: str | None) -> str:
     step = usual_step(times)
     odd = np.flatnonzero(np.abs(np.diff(times) - step) > _ROUNDING * step)
     gaps = some_of(f"{times[position]:g} to {times[position + 1]:g}" for position in odd)
     stretch = times[longest_even_stretch(times)]
     kept = describe_stretch(stretch, unit) if len(stretch) >= 3 else "none here has 3 times"
-    return InputError(
+    return (
         f"The times are uneven, and lags need even steps: the usual gap is {with_unit(step, unit)}"
         f"{f', but not from {gaps}' if gaps else ', but they drift'}. "
         "Pass uneven='interpolate' to interpolate onto even times, "

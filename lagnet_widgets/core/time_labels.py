@@ -3,6 +3,7 @@
 import re
 from collections import defaultdict
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -68,6 +69,10 @@ def parse_labels(labels: list[str], *, declared: bool = False) -> Samples:
     names = dict(
         zip(chosen, series_names(list(chosen.values()), replicates_named=replicates_named), strict=True)
     )
+    if _clock_restarts(chosen, names):
+        notes.append(
+            "ZT and CT start again each day. If these samples are from successive days, pass times=."
+        )
     if not declared and unit is None and _is_count(times[list(chosen)]):
         notes.append(
             f"The labels {some_of(labels[position] for position in chosen)} were taken as times. "
@@ -75,6 +80,13 @@ def parse_labels(labels: list[str], *, declared: bool = False) -> Samples:
         )
     return Samples(
         labels, times, [names.get(position, "") for position in range(len(labels))], unit, tuple(notes)
+    )
+
+
+def _clock_restarts(chosen: Choice, names: dict[int, str]) -> bool:
+    return any(
+        first.slot[:2] in {"zt", "ct"} and first.value > second.value and names[at] == names[following]
+        for (at, first), (following, second) in pairwise(chosen.items())
     )
 
 

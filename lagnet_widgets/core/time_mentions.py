@@ -30,6 +30,7 @@ _HOURS_AND_MINUTES = re.compile(
     r"(?<![\d.])(\d{1,4}) ?(?:hours?|hrs?|h)(?:[ _]?(\d\d?) ?(?:minutes?|mins?|m)|([1-5][05])(?!\d))",
     re.IGNORECASE,
 )
+_DAYS_AND_HOURS = re.compile(r"(?<![\d.])(\d{1,4}) ?d ?(\d\d?) ?h(?![a-z])")
 _CLOCK = re.compile(r"(?<![\w:.])(\d{1,3}):([0-5]\d)(?::([0-5]\d))?(?![\d:])")
 _DATE = re.compile(r"\d{4}-\d\d-\d\d(?:[ T]\d\d:\d\d(?::\d\d)?(?:Z|[-+]\d\d:\d\d)?)?")
 
@@ -60,6 +61,7 @@ def unit_in_heading(heading: str) -> str | None:
 def marked_mentions(label: str) -> list[Mention]:
     """Numbers that a unit (4 h) or a marker (ZT4) shows to be times."""
     label = _CLOCK.sub(_clock_as_duration, label)
+    label = _DAYS_AND_HOURS.sub(lambda m: f"{int(m[1]) * 24 + int(m[2])}h", label)
     label = _HOURS_AND_MINUTES.sub(lambda m: f"{int(m[1]) * 60 + int(m[2] or m[3])}min", label)
     markers = {match.start("number"): match for match in _WITH_MARKER.finditer(label)}
     mentions = []

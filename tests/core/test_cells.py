@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from lagnet_widgets.core.cells import TEXT, Cells, parse_number
+from lagnet_widgets.core.cells import Cells, parse_number
 
 
 @pytest.mark.parametrize(
@@ -44,7 +44,7 @@ def test_words_are_not_guessed_at(text, decimal):
 
 @given(st.lists(st.text("0123456789.,-_e NAinf", max_size=6), min_size=1), st.sampled_from(".,"))
 def test_blocks_read_as_single_cells_do(texts, decimal):
-    cells = Cells.from_text(np.array([texts], dtype=TEXT), decimal)
+    cells = Cells.from_text(np.array([texts], dtype=object), decimal)
     singly = [parse_number(text, decimal) for text in texts]
     assert cells.is_word[0].tolist() == [number is None for number in singly]
     np.testing.assert_array_equal(cells.numbers[0], np.array(singly, dtype=float))

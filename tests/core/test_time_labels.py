@@ -21,6 +21,7 @@ from lagnet_widgets.core.time_labels import parse_labels
         ("30 min|60 min|1.5 h", [30, 60, 90], "min"),
         ("30|60|1.5 h|120", [30, 60, 90, 120], "min"),
         ("0|30min|1h|1h30|2 h 0 min", [0, 30, 60, 90, 120], "min"),
+        ("0d12h|1d0h|1d 12h", [12, 24, 36], "h"),
         ("0'|5'|10'", [0, 5, 10], "min"),
         ("12h|1d|36h|2 days", [12, 24, 36, 48], "h"),
         ("0h_rep1|0h_rep2|4h_rep1|4h_rep2", [0, 0, 4, 4], "h"),
@@ -120,6 +121,11 @@ def test_sample_numbers_accessions_and_doses_are_not_times(labels):
 )
 def test_conditions_are_separate_series(labels, series):
     assert parse_labels(labels.split("|")).series_on_offer == series
+
+
+def test_a_circadian_clock_that_restarts_is_noted():
+    assert "successive days" in parse_labels(["ZT0", "ZT12", "ZT0", "ZT12"]).notes[0]
+    assert not parse_labels(["a_ZT0", "a_ZT12", "b_ZT0", "b_ZT12"]).notes
 
 
 def test_labels_that_only_count_are_times_with_a_warning_note():

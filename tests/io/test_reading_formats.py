@@ -10,11 +10,11 @@ import openpyxl
 import pandas as pd
 import pytest
 from scipy import sparse
+from support import skip_outside_ci
 
 from lagnet_widgets.core import limits
 from lagnet_widgets.core.errors import InputError
 from lagnet_widgets.io.reading import preview, read_expression
-from support import skip_outside_ci
 
 VALUES = [[1, 5, 2], [7, 3, 4]]
 GEO = (
@@ -59,7 +59,8 @@ def assert_is_the_table(data):
             GEO.replace(" min", "").replace(
                 "!series_matrix_table_begin",
                 '!Sample_characteristics_ch1\t"time (h): 0"\t"age: 30"\t"time (h): 8"\n'
-                '!Sample_characteristics_ch1\t"age: 20"\t"time (h): 4"\t"age: 40"\n!series_matrix_table_begin',
+                '!Sample_characteristics_ch1\t"age: 20"\t"time (h): 4"\t"age: 40"\n'
+                "!series_matrix_table_begin",
             ),
             "geo",
             [],
@@ -73,6 +74,7 @@ def assert_is_the_table(data):
             ["score"],
         ),
         (PCL, "pcl", ["NAME"]),
+        ("Heat shock\n\n" + PCL, "pcl", ["NAME"]),
         (
             "GID\tCLID\tNAME\tGWEIGHT\tt0\tt4\tt8\nAID\t\t\t\tARRY0X\tARRY1X\tARRY2X\nEWEIGHT\t\t\t\t1\t1\t1\n"
             "GENE1X\tA\tx\t1\t1\t5\t2\nGENE0X\tB\ty\t1\t7\t3\t4\n",
@@ -156,7 +158,8 @@ def test_a_missing_extra_is_named(monkeypatch):
 @pytest.mark.parametrize("matrix", [np.array, sparse.csr_matrix])
 def test_anndata_in_memory_on_disk_and_backed(matrix, tmp_path):
     path = tmp_path / "cells.h5ad"
-    annotated(matrix).write_h5ad(path)
+    with anndata.settings.override(allow_write_nullable_strings=True):
+        annotated(matrix).write_h5ad(path)
     backed = anndata.read_h5ad(path, backed="r")
     for source in (annotated(matrix), annotated(matrix).T, path, path.read_bytes(), backed):
         data = read_expression(source)

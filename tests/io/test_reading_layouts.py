@@ -23,6 +23,7 @@ def read(text, **options):
     ("text", "annotations"),
     [
         ("gene,0,4,8,note / A,1,5,2,x / B,7,3,4,", ["note"]),
+        ("0,4,8,name,ORF / 1,5,2,kinase,A / 7,3,4,kinase,B", ["name"]),
         ("gene,entrez,0,4,8 / A,7157,1,5,2 / B,1956,7,3,4", ["entrez"]),
         ("chr,start,end,gene,0h,4h,8h / I,1,9,A,1,5,2 / I,20,29,B,7,3,4", ["chr", "start", "end"]),
         (
@@ -54,6 +55,8 @@ def read(text, **options):
         ("gene,variable,value / A,0,1 / A,4,5 / A,8,2 / B,0,7 / B,4,3 / B,8,4", []),
         ("gene,name,value / A,t0,1 / A,t4,5 / A,t8,2 / B,t0,7 / B,t4,3 / B,t8,4", []),
         ("time,variable,value / 0,A,1 / 4,A,5 / 8,A,2 / 0,B,7 / 4,B,3 / 8,B,4", []),
+        ("gene,time,Ct / A,0,1 / A,4,5 / A,8,2 / B,0,7 / B,4,3 / B,8,4", []),
+        ("gene,rep,0,4,8 / A,1,0,5,1 / A,2,2,5,3 / B,1,7,2,4 / B,2,7,4,4", []),
         ("x,y,z / A,0,1 / A,4,5 / A,8,2 / B,0,7 / B,4,3 / B,8,4", []),
         ("gene,kind,sample,tpm / A,k,0h,1 / A,k,4h,5 / A,k,8h,2 / B,m,0h,7 / B,m,4h,3 / B,m,8h,4", ["kind"]),
         ("gene,time,value / A,0,0 / A,0,2 / A,4,5 / A,8,2 / B,0,7 / B,4,3 / B,8,4", []),
@@ -122,6 +125,15 @@ def test_series_can_be_averaged_or_given_times():
         read(text, series="c")
     with pytest.raises(InputError, match="times= names 'c_0h'"):
         read(text, times={"c_0h": 0})
+
+
+def test_an_unnamed_baseline_belongs_to_every_series():
+    data = read("gene,0h,WT_4h,WT_8h,WT_12h,KO_4h,KO_8h,KO_12h / A,1,5,2,3,7,8,9", series="KO")
+    assert data.values.loc["A"].to_dict() == {0: 1, 4: 7, 8: 8, 12: 9}
+
+
+def test_samples_named_like_design_columns_stay_samples():
+    assert read("gene,H,t,Treatment / A,1,5,2 / B,7,3,4").matrix.tolist() == VALUES
 
 
 def test_runs_under_one_another_are_series():

@@ -164,6 +164,16 @@ def test_a_file_with_no_header_loses_no_gene():
     assert read(text, times=[0, 5, 10]).values.loc["G1"].to_dict() == {0: 0.71, 5: 1.63, 10: -0.18}
 
 
+@pytest.mark.parametrize("first", ["G1,10,25,30", "ACTB,10,25,3", "G1,1,1,1"])
+def test_counts_are_not_taken_for_a_header(first):
+    seen = preview(f"{first}\nG2,1,2,4\nG3,3,1,2\n".encode())
+    assert seen.expression.notes[0] == "The file has no header row."
+
+
+def test_a_first_gene_with_no_id_is_not_a_header():
+    assert read(HEADER + ",0,1,2,3\n" + BODY).genes.tolist() == ["gene 1", "A", "β", "C"]
+
+
 def test_a_file_with_no_ids_loses_no_time():
     assert read("0,7,14\n0.5,2,3\n1.5,1,2\n").matrix.tolist() == [[0.5, 2, 3], [1.5, 1, 2]]
 
@@ -182,6 +192,8 @@ def test_a_file_with_no_ids_loses_no_time():
         (CSV.replace("β,4,", "β,"), r"Line 3 \('β'\) has 4 cells"),
         (CSV.replace("β,4,", "β,4,4,"), r"Line 3 \('β'\) has 6 cells"),
         (CSV + "\ngene,0,10,20,30\n" + BODY, "second table.*line 6"),
+        (HEADER + "A,1,2,,4\nB,3,1,,2\n", "uneven.*empty column: 14"),
+        (CSV.replace("1.5", "1e300"), "Gene 'β' has '1e300'"),
         (HEADER, "no rows"),
         ("\n \n", "empty"),
         ("A\nB\nC\n", "one column.*delimiter="),
@@ -229,8 +241,10 @@ def test_the_size_limit_applies_after_decompression(monkeypatch, pack):
 
 def test_too_many_genes_are_refused_before_the_whole_file_is_split(monkeypatch):
     monkeypatch.setattr(limits, "MAX_GENES", 10)
-    with pytest.raises(InputError, match="at least 1,250 genes"):
-        read(("g" + ",1" * 39 + "\n") * 5_000)
+    with pytest.raises(InputError, match="at least 1,010 genes"):
+        read(HEADER + "".join(f"G{row},1,2,3,4\n" for row in range(5_000)))
+    long_form = "".join(f"G{row},{time},{time + row}\n" for row in range(10) for time in range(200))
+    assert read("gene,time,value\n" + long_form).matrix.shape == (10, 200)
 
 
 def test_one_huge_line_does_not_pad_every_row():

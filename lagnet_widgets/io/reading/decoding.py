@@ -2,6 +2,7 @@
 
 import codecs
 import re
+import unicodedata
 
 from lagnet_widgets.core.errors import InputError
 from lagnet_widgets.core.notes import Notes, counted, shortened
@@ -37,7 +38,8 @@ def as_utf8(data: bytes, reading: Reading, notes: Notes) -> bytes:
         )
     if "\0" in text:
         raise InputError("This is not text, xlsx or h5ad. Save the table as CSV, or pass encoding=.")
-    return text.encode(errors="replace")
+    # macOS may store an accent apart from its letter, which no search box would match.
+    return unicodedata.normalize("NFC", text).encode(errors="replace")
 
 
 def _marked_encoding(data: bytes) -> str | None:

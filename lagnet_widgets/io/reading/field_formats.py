@@ -5,17 +5,19 @@ from dataclasses import replace
 
 import numpy as np
 
+from lagnet_widgets.core.cells import Texts
 from lagnet_widgets.core.errors import InputError
-from lagnet_widgets.core.measurements import Measurements, check_gene_count, check_sample_count, genes_in_rows
+from lagnet_widgets.core.measurements import Measurements, check_gene_count, check_sample_count
 from lagnet_widgets.core.notes import Notes, counted
 from lagnet_widgets.core.sample_attributes import Attribute, describe_samples
+from lagnet_widgets.io.reading import layouts
 from lagnet_widgets.io.reading.decimals import parse_cells
 from lagnet_widgets.io.reading.grid import Grid
 from lagnet_widgets.io.reading.options import Format, Reading
-from lagnet_widgets.io.reading.table import check_widths
+from lagnet_widgets.io.reading.table import check_widths, find_table
 
 _CLUSTER_COLUMNS = {"GID", "GWEIGHT", "GORDER"}
-_CLUSTER_ROWS = {"AID", "EWEIGHT", "EORDER"}
+_TOP_ROWS = 10
 
 
 def field_format(grid: Grid) -> Format | None:
@@ -24,7 +26,7 @@ def field_format(grid: Grid) -> Format | None:
         return "gct"
     if any(cell.startswith(("!SERIES_", "!SAMPLE_")) and "=" not in cell for cell in starts):
         return "geo"
-    if "GWEIGHT" in map(str.upper, grid.row(0)[:20]) or "EWEIGHT" in starts[:4]:
+    if "GWEIGHT" in map(str.upper, grid.text[:_TOP_ROWS].ravel()) or "EWEIGHT" in starts[:_TOP_ROWS]:
         return "pcl"
     return None
 
@@ -102,18 +104,22 @@ def read_gct(grid: Grid, reading: Reading, notes: Notes) -> Measurements:
 
 
 def read_pcl(grid: Grid, reading: Reading, notes: Notes) -> Measurements:
-    header = grid.row(0)
-    top = 1
-    while top < len(grid) and grid.text[top, 0].upper() in _CLUSTER_ROWS:
-        top += 1
-    columns = [at for at in range(_used_width(header)) if header[at].upper() not in _CLUSTER_COLUMNS]
-    if top == len(grid) or len(columns) < 2:
-        raise InputError("The PCL or CDT file has a header but no values. It may be cut off.")
-    body = grid.rows(slice(top, None))
-    check_widths(body, _used_width(header), reading)
-    cells = parse_cells(grid.text[top - 1 :, columns], reading)[1:]
-    labels = [header[column] for column in columns[1:]]
-    return genes_in_rows([("", labels)], cells[:, 1:], notes, genes=cells.column_text(0), lines=body.lines)
+    """Without its weights and tree IDs, this is an ordinary table."""
+    weights = np.array([_is_cluster_row(row) for row in grid.text], dtype=bool)
+    for row in range(min(len(grid), _TOP_ROWS)):
+        headings = [cell.upper() for cell in grid.row(row)]
+        if "GWEIGHT" in headings or headings[0] == "GID":
+            grid.text[:, [heading in _CLUSTER_COLUMNS for heading in headings]] = ""
+            break
+    kept = grid.rows(~weights & (grid.text != "").any(axis=1))
+    if not len(kept):
+        raise InputError("The PCL or CDT file has weights but no values. It may be cut off.")
+    return layouts.measurements(find_table(kept, reading, notes), reading, notes)
+
+
+def _is_cluster_row(row: Texts) -> bool:
+    # AID is also a gene; the row of the tree names arrays.
+    return row[0].upper() in {"EWEIGHT", "EORDER"} or (row[0] == "AID" and "ARRY" in "".join(row))
 
 
 def _used_width(header: list[str]) -> int:

@@ -2,23 +2,24 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from itertools import accumulate
 from typing import Any
 
 import numpy as np
 
 from lagnet_widgets.core import limits
 from lagnet_widgets.core.arrays import Integers
-from lagnet_widgets.core.cells import TEXT, Texts
+from lagnet_widgets.core.cells import Texts
 from lagnet_widgets.core.errors import InputError
 from lagnet_widgets.core.measurements import check_gene_count
 from lagnet_widgets.core.notes import shortened
 from lagnet_widgets.io.reading.options import PREVIEW_COLUMNS, PREVIEW_ROWS, Reading
 
 Row = tuple[int, list[str]]
-_BLOCK_CELLS = 50_000
+_MOST_SHARED = 50_000
 # Room for titles, metadata and notes around the largest table allowed.
 _SPARE = 1_000
-_WIDEST_LONG_FORM = 30
+WIDEST_LONG_FORM = 30
 
 
 @dataclass(frozen=True)
@@ -41,11 +42,11 @@ class Grid:
 
 
 def pack(rows: Iterable[Row], reading: Reading) -> Grid:
-    """Work block by block, since a Python string for every cell would take several times the memory."""
-    blocks: list[Texts] = []
     cells: list[str] = []
     lines: list[int] = []
     widths: list[int] = []
+    # Counts and rounded values repeat, and sharing their strings saves most of the memory.
+    shared: dict[str, str] = {}
     reading.rows = ()
     for line, row in rows:
         row = list(map(str.strip, row))
@@ -53,42 +54,35 @@ def pack(rows: Iterable[Row], reading: Reading) -> Grid:
             continue
         if len(lines) < PREVIEW_ROWS:
             reading.rows += (tuple(shortened(cell, 200) for cell in row[:PREVIEW_COLUMNS]),)
-        cells += row
+        if len(shared) > _MOST_SHARED:
+            shared.clear()
+        cells += map(shared.setdefault, row, row)
         lines.append(line)
         widths.append(len(row))
-        if len(cells) >= _BLOCK_CELLS:
-            _check_shape(len(lines), len(row), reading)
-            blocks.append(np.array(cells, dtype=TEXT))
-            cells = []
+        if len(row) > limits.MAX_GENES + _SPARE:
+            check_gene_count(len(row) - 1)
+        if len(lines) == limits.MAX_GENES + _SPARE and not _may_be_long_form(cells, widths):
+            check_gene_count(len(lines), at_least=True)
     if not lines:
         raise InputError(
             "The file is empty. Give a table with a row for each gene and a column for each time."
         )
-    blocks.append(np.array(cells, dtype=TEXT))
-    return Grid(_padded(blocks, np.array(widths), lines), np.array(lines), np.array(widths))
+    return Grid(_padded(cells, np.array(widths), lines), np.array(lines), np.array(widths))
 
 
-def _check_shape(rows: int, width: int, reading: Reading) -> None:
-    """Stop early at a table that no layout could bring within the limits."""
-    if width > limits.MAX_GENES + _SPARE:
-        check_gene_count(width - 1)
-    if rows > limits.MAX_GENES + _SPARE and width > _WIDEST_LONG_FORM and reading.layout != "long":
-        check_gene_count(rows, at_least=True)
+def _may_be_long_form(cells: list[str], widths: list[int]) -> bool:
+    """Only long form may have more rows than there may be genes. It is narrow, and repeats its names."""
+    names = [cells[end - width] for end, width in zip(accumulate(widths), widths, strict=True)]
+    return widths[-1] <= WIDEST_LONG_FORM and (names[-1].isdecimal() or len(set(names)) <= limits.MAX_GENES)
 
 
-def _padded(blocks: list[Texts], widths: Integers, lines: list[int]) -> Texts:
+def _padded(cells: list[str], widths: Integers, lines: list[int]) -> Texts:
     width = int(widths.max())
     if len(widths) * width > max(2_000_000, 20 * int(widths.sum())):
         raise InputError(
             f"Line {lines[int(widths.argmax())]} has {width:,} cells, far more than the others. "
             "Remove that line, or check delimiter=."
         )
-    text = np.zeros((len(widths), width), dtype=TEXT)
-    ends = np.cumsum(widths)
-    row = 0
-    while blocks:
-        block = blocks.pop(0)
-        stop = int(np.searchsorted(ends, len(block) + (ends[row - 1] if row else 0), side="right"))
-        text[row:stop][np.arange(width) < widths[row:stop, None]] = block
-        row = stop
+    text = np.full((len(widths), width), "", dtype=object)
+    text[np.arange(width) < widths[:, None]] = np.array(cells, dtype=object)
     return text

@@ -9,6 +9,7 @@ from lagnet_widgets.core.arrays import Floats, Mask
 from lagnet_widgets.core.cells import Cells
 from lagnet_widgets.core.sample_attributes import Attribute
 from lagnet_widgets.core.spacing import is_even
+from lagnet_widgets.core.time_labels import parse_labels
 from lagnet_widgets.io.reading.grid import Grid
 
 _MOST_HEADER_ROWS = 8
@@ -31,7 +32,7 @@ def find_header(grid: Grid, cells: Cells, filled: Mask) -> tuple[list[int], int,
         first += 1
     above = grid.text[first - 1, 0] if first and filled[first - 1, is_value].any() else ""
     below_header = vocabulary.means_gene(above) and not _continues_header(grid, cells, first, is_value)
-    start = first if below_header or _is_data(grid.row(first), cells[first], is_value) else first + 1
+    start = first if below_header or _is_data(grid, cells, first, is_value) else first + 1
     while first < start < min(len(grid) - 1, first + _MOST_HEADER_ROWS):
         if not _continues_header(grid, cells, start, is_value):
             break
@@ -116,16 +117,22 @@ def _could_be_times(numbers: Floats) -> bool:
     )
 
 
-def _is_data(row: list[str], cells: Cells, is_value: Mask) -> bool:
+def _is_data(grid: Grid, cells: Cells, row: int, is_value: Mask) -> bool:
     """Whether the first row is a gene already, in a file with no header."""
-    numbers = cells.numbers[is_value]
-    if _opens_header(row[0]) or vocabulary.means_time(row[0]) or cells.is_word[is_value].any():
+    name, below = grid.text[row, 0], grid.text[min(row + 1, len(grid) - 1), 0]
+    numbers = cells.numbers[row, is_value]
+    if _opens_header(name) or vocabulary.means_time(name) or cells.is_word[row, is_value].any():
         return False
-    if np.isnan(numbers).all() or np.nanmax(np.abs(numbers)) > 1e9:
-        return bool(is_value.any())
-    looks_measured = bool(np.nansum(numbers * 4 % 1)) and not (np.diff(numbers) > 0).all()
-    # Any two signs will do: a first gene may well lack one.
-    return sum([looks_measured, bool(re.search(r"\d", row[0])), not _could_be_times(numbers)]) >= 2
+    if len(np.unique(numbers)) < 2:
+        return len(numbers) > 1
+    # Any two signs will do, since a first gene may well lack one.
+    signs = (
+        bool(np.nansum(numbers * 4 % 1)) and not (np.diff(numbers) > 0).all(),
+        not _could_be_times(numbers),
+        " " not in name and (name.isupper() or bool(re.search(r"\d", name))),
+        re.sub(r"\d+", "#", name) == re.sub(r"\d+", "#", below) and name[0].isalpha(),
+    )
+    return sum(signs) >= 2
 
 
 def _continues_header(grid: Grid, cells: Cells, row: int, is_value: Mask) -> bool:
@@ -134,6 +141,12 @@ def _continues_header(grid: Grid, cells: Cells, row: int, is_value: Mask) -> boo
         return _opens_header(cell) or not vocabulary.means_gene(above)
     if cell:
         return _opens_header(cell) and not (vocabulary.means_gene(cell) and vocabulary.means_gene(above))
-    # With no name, a row of numbers is a gene that lacks an ID, unless it counts or tells times.
+    # With no name, a row of numbers is a gene that lacks an ID, unless it counts replicates or gives
+    # the times that the row above lacks.
     numbers = cells.numbers[row, is_value]
-    return bool(np.nanmax(np.abs(numbers), initial=0) < 1e9) and _could_be_times(numbers)
+    distinct = np.unique(numbers)
+    if 2 * len(distinct) <= len(numbers) and distinct.tolist() == list(range(1, len(distinct) + 1)):
+        return len(distinct) > 1
+    labels = [label for label in grid.text[row - 1, is_value][:_SAMPLED_ROWS] if label]
+    above_samples = parse_labels(labels)
+    return _could_be_times(numbers) and (not above_samples.timed or bool(above_samples.notes))

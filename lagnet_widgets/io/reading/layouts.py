@@ -67,12 +67,17 @@ def _design_columns(table: Table) -> list[int]:
     """The columns that describe samples, if the genes are in columns."""
     is_text = table.cells.is_word.sum(axis=0) > table.cells.is_number.sum(axis=0)
     known = vocabulary.describe_genes(table.headings)
+    genes_lead = vocabulary.means_gene(table.headings[0])
     columns: list[int] = []
     for column, heading in enumerate(table.headings):
         # Among the genes, T, h and run are genes.
         named = vocabulary.describes_samples(heading) and (
             len(heading) > 3
-            or (column == len(columns) and not known[column] and _repeats_or_rises(table, column))
+            or (
+                column == len(columns)
+                and not (known[column] or genes_lead)
+                and _repeats_or_rises(table, column)
+            )
         )
         if column == 0 or named or is_text[column]:
             columns.append(column)

@@ -13,14 +13,13 @@ from lagnet_widgets.core.notes import Notes, shortened, some_of
 from lagnet_widgets.core.sample_attributes import describe_samples
 from lagnet_widgets.core.series_names import without_replicate
 from lagnet_widgets.core.time_labels import parse_labels
+from lagnet_widgets.io.reading.grid import WIDEST_LONG_FORM
 from lagnet_widgets.io.reading.sources import check_size
 from lagnet_widgets.io.reading.table import Table
 
-_MOST_COLUMNS = 30
-
 
 def is_long_form(table: Table) -> bool:
-    if not 3 <= len(table.headings) <= _MOST_COLUMNS:
+    if not 3 <= len(table.headings) <= WIDEST_LONG_FORM:
         return False
     gene, keys, values = _roles(table)
     if gene is None or not values:

@@ -36,7 +36,7 @@ def read_frame(frame: pd.DataFrame, reading: Reading, notes: Notes) -> Measureme
     numbers_rows = frame.index.name is None and frame.index.dtype.kind in "iu"
     names_columns = any(map(vocabulary.describes_samples, header[0][1][:30]))
     if index_holds_ids(frame) and not (numbers_rows and names_columns):
-        index = frame.index.to_frame(index=False)
+        index = pd.DataFrame({at: frame.index.get_level_values(at) for at in range(frame.index.nlevels)})
         names = [as_text(name) for name in frame.index.names]
         if numbers_rows or isinstance(frame.index, pd.DatetimeIndex | pd.TimedeltaIndex):
             names = [names[0] or ("gene" if numbers_rows else "time")]

@@ -136,7 +136,7 @@ def _end_of_body(grid: Grid, cells: Cells, filled: Mask, start: int, notes: Note
     after_gap = np.maximum.accumulate(
         np.diff(grid.lines[first - 1 :]) > np.diff(grid.lines[start:]).min(initial=2)
     )
-    has_spaces = np.strings.find(grid.text[first:, 0], " ") >= 0
+    has_spaces = np.array([" " in cell for cell in grid.text[first:, 0]], dtype=bool)
     is_note = (prose & ((numbers == 0) | after_gap | has_spaces)) | (sparse & after_gap)
     # A lone word with no line end is the start of a row that was cut off.
     if len(is_note) and grid.ends_mid_line and not (after_gap[-1] or has_spaces[-1]) and grid.widths[-1] <= 3:
