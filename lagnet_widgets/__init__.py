@@ -15,7 +15,7 @@ from lagnet_widgets.core.simulate import Simulation, simulate
 from lagnet_widgets.core.spurious import Spurious, estimate_spurious
 from lagnet_widgets.core.tails import TailFit, fit_tail
 from lagnet_widgets.core.workflow import analyse
-from lagnet_widgets.io.reading import read_expression
+from lagnet_widgets.io.reading import preview, read_expression
 from lagnet_widgets.io.writing.exports import export
 from lagnet_widgets.io.writing.graphs import to_networkx
 from lagnet_widgets.io.writing.saved import load_analysis, save_analysis
@@ -71,6 +71,7 @@ __all__ = [
     "fit_tail",
     "limits",
     "load_analysis",
+    "preview",
     "read_expression",
     "save_analysis",
     "simulate",

@@ -33,7 +33,7 @@ def _unedited_tour(folder: Path) -> Any:
     for place in (folder, shipped_notebooks()):
         try:
             tours.append(nbformat.read(place / TOUR, as_version=4))
-        except (ValueError, nbformat.ValidationError):
+        except Exception:  # However it came to be unreadable, it is not ours to touch.
             return None
     copy, original = ([(cell.cell_type, cell.source) for cell in tour.cells] for tour in tours)
     return tours[0] if copy == original else None

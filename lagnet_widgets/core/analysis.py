@@ -35,6 +35,10 @@ class Analysis(Shown):
     _p_values: Mapping[tuple[LagMethod, int], Floats] = field(default_factory=dict)
     _memory: dict[str, tuple[tuple[object, ...], Any]] = field(default_factory=dict)
 
+    def __post_init__(self) -> None:
+        # Inherited, not shared: looking at a variant must not make this one forget its own values.
+        object.__setattr__(self, "_memory", dict(self._memory))
+
     @property
     def data(self) -> Expression:
         return self.cached.data
@@ -79,7 +83,7 @@ class Analysis(Shown):
         return replace(self, _p_values={**self._p_values, key: read_only(p_values)})
 
     def _remember(self, name: str, inputs: tuple[object, ...], make: Callable[[], _Value]) -> _Value:
-        """Share costly values between successive analyses, for as long as their inputs stay the same."""
+        """Hand costly values on to derived analyses, for as long as their inputs stay the same."""
         last = self._memory.get(name)
         if last is None or last[0] != inputs:
             last = self._memory[name] = (inputs, make())

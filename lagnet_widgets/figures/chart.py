@@ -45,7 +45,7 @@ class Axis:
     low: float
     high: float
     style: Literal["plain", "whole", "percent", "log"] = "plain"
-    ticks: int = 5
+    ticks: int | tuple[float, ...] = 5  # about how many, or exactly which
 
     @classmethod
     def around(
@@ -67,13 +67,16 @@ class Axis:
 
     def tick_labels(self) -> dict[float, str]:
         """Round values, by their position on the linear scale."""
-        values = self._log_ticks() if self.style == "log" else self._linear_ticks()
+        if isinstance(self.ticks, tuple):
+            values = list(self.ticks)
+        else:
+            values = self._log_ticks(self.ticks) if self.style == "log" else self._linear_ticks(self.ticks)
         return {
             float(place): self._text(value) for place, value in zip(self.place(values), values, strict=True)
         }
 
-    def _linear_ticks(self) -> list[float]:
-        rough = (self.high - self.low) / self.ticks
+    def _linear_ticks(self, wanted: int) -> list[float]:
+        rough = (self.high - self.low) / wanted
         power = 10.0 ** math.floor(math.log10(rough))
         step = next(power * factor for factor in (1, 2, 5, 10) if power * factor >= rough * 0.8)
         if self.style == "whole":
@@ -81,12 +84,12 @@ class Axis:
         first, last = math.ceil(self.low / step - 1e-6), math.floor(self.high / step + 1e-6)
         return [float(f"{index * step:.12g}") for index in range(first, last + 1)]
 
-    def _log_ticks(self) -> list[float]:
+    def _log_ticks(self, wanted: int) -> list[float]:
         powers = range(math.floor(math.log10(self.low)), math.ceil(math.log10(self.high)) + 1)
         for factors in ((1, 2, 5), (1, 3), (1,)):
             values = [float(f"{factor}e{power}") for power in powers for factor in factors]
             values = [value for value in values if self.low <= value <= self.high]
-            if len(values) <= self.ticks + 1:
+            if len(values) <= wanted + 1:
                 break
         return values
 

@@ -122,9 +122,10 @@ def lag_profile_chart(analysis: Analysis) -> Chart | None:
         "profile", (analysis.cached, edge), lambda: analysis.cached.lag_profile(edge)
     )
     lags, r = profile.index.to_numpy() * (data.time_step or 1), profile["r"].to_numpy()
+    ends = (float(f"{lags[0]:.3g}"), 0.0, float(f"{lags[-1]:.3g}"))
     own = profile.index == analysis.cached._link(edge)["lag"]
     return Chart(
-        replace(Axis.around(f"lag ({data.time_unit})" if data.time_unit else "lag", lags), ticks=4),
+        replace(Axis.around(f"lag ({data.time_unit})" if data.time_unit else "lag", lags), ticks=ends),
         Axis("r", -1.1, 1.1, ticks=4),
         (
             Series("rule", [0], colour=GREY, dash="dotted", width=1),

@@ -24,7 +24,7 @@ def _unit_rows(values: Floats) -> Floats:
 
 
 def best_period(values: Floats) -> float:
-    """The period, in steps, of the sine waves that fit these genes best. Slow trends give twice the series."""
+    """The period, in steps, of the sine waves that fit these genes best; at most twice the series."""
     rows = _unit_rows(values[:_MOST_GENES_FOR_PERIOD])
     periods = np.geomspace(3, 2 * values.shape[1], 120)
     return float(max(periods, key=lambda period: np.sum(_rhythm(rows, period)[1] ** 2)))

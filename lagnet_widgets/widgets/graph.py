@@ -26,6 +26,16 @@ from lagnet_widgets.widgets.panel import SHOWN, Panel
 _TOOLTIP_ANNOTATIONS = 3
 
 
+class _Canvas(ipycytoscape.CytoscapeWidget):  # type: ignore[misc]
+    """Left empty in Python, where each element would be a widget of its own."""
+
+    @traitlets.observe("graph")
+    def _close_the_default_graph(self, change: Any) -> None:
+        # ipycytoscape replaces it at once, and never closes it.
+        if isinstance(change.old, ipycytoscape.Graph):
+            change.old.close()
+
+
 class _Bridge(anywidget.AnyWidget):
     """Feeds the cytoscape instance beside it, through traits: they reach later views and survive a reload."""
 
@@ -70,7 +80,7 @@ class GraphPanel(Panel):
         self._scene: Scene | None = None
         self._bridge = _Bridge(_dom_classes=["lagnet-bridge"])
         self._bridge.on_msg(self._from_browser)
-        canvas = ipycytoscape.CytoscapeWidget(cytoscape_layout={"name": "preset"}, min_zoom=0.4, max_zoom=40)
+        canvas = _Canvas(cytoscape_layout={"name": "preset"}, min_zoom=0.4, max_zoom=40)
         layout = parts.choices(
             {"packed": "packed", "wheel": "wheel"}, "", ("Groups side by side", "By peak time")
         )

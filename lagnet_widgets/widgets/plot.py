@@ -34,7 +34,7 @@ class Plot:
         self._scales = {name: bqplot.LinearScale(min=0, max=1, allow_padding=False) for name in "xy"}
         self._axes = {
             "x": bqplot.Axis(scale=self._scales["x"], grid_lines="none", label_offset="32px"),
-            "y": bqplot.Axis(scale=self._scales["y"], orientation="vertical", label_offset="39px"),
+            "y": bqplot.Axis(scale=self._scales["y"], side="left", label_offset="39px"),
         }
         self._marks: dict[tuple[Kind, int], Any] = {}
         self._on_point = on_point
@@ -44,6 +44,7 @@ class Plot:
         self._shown_axes: dict[str, Axis] = {}
         self.figure = bqplot.Figure(
             axes=list(self._axes.values()),
+            marks=self._strips,
             fig_margin={"top": 8, "right": 12, "bottom": 38, "left": 52},
             padding_y=0,
             display_toolbar=False,

@@ -9,7 +9,7 @@ import traitlets
 from lagnet_widgets.core import limits
 from lagnet_widgets.widgets import markup
 
-MAX_UPLOAD_BYTES = 200_000_000
+MAX_UPLOAD_BYTES = 100_000_000
 
 
 class Upload(anywidget.AnyWidget):

@@ -7,7 +7,7 @@ from itertools import islice
 from typing import Any
 
 from lagnet_widgets.core.cells import as_text, parse_number
-from lagnet_widgets.core.errors import InputError, import_extra
+from lagnet_widgets.core.errors import InputError
 from lagnet_widgets.core.notes import Notes, some_of
 from lagnet_widgets.io.reading.grid import Grid, Row, pack
 from lagnet_widgets.io.reading.options import Reading
@@ -15,7 +15,8 @@ from lagnet_widgets.io.reading.sources import check_size
 
 
 def read_sheet(data: bytes, reading: Reading, notes: Notes) -> Grid:
-    openpyxl = import_extra("openpyxl", extra="excel", purpose="Reading an xlsx file")
+    import openpyxl
+
     try:
         with warnings.catch_warnings():
             # It warns of styles and extensions that it drops; only the values matter here.
