@@ -1,4 +1,4 @@
-"""Chromium, Jupyter servers and a handle on an Explorer in a page, for the browser tests and the benchmarks."""
+"""Chromium, Jupyter servers and a handle on an Explorer in a page, for browser tests and benchmarks."""
 
 import os
 import shutil
@@ -34,7 +34,9 @@ def launch(playwright):
 
 
 def write_notebook(path, *cells):
-    nbformat.write(nbformat.v4.new_notebook(cells=[*map(nbformat.v4.new_code_cell, cells)], metadata=KERNEL), path)
+    nbformat.write(
+        nbformat.v4.new_notebook(cells=[*map(nbformat.v4.new_code_cell, cells)], metadata=KERNEL), path
+    )
 
 
 def free_port():
@@ -96,7 +98,9 @@ def serve(command, folder, **environment):
 
 
 def voila(folder):
-    return serve([sys.executable, "-m", "voila", ".", "--Voila.ip=127.0.0.1", "--show_tracebacks=True"], folder)
+    return serve(
+        [sys.executable, "-m", "voila", ".", "--Voila.ip=127.0.0.1", "--show_tracebacks=True"], folder
+    )
 
 
 def jupyter(frontend, folder):
@@ -104,12 +108,15 @@ def jupyter(frontend, folder):
 
 
 def run_command(page, command, **arguments):
-    page.evaluate("([name, args]) => { window.jupyterapp.commands.execute(name, args) }", [command, arguments])
+    page.evaluate(
+        "([name, args]) => { window.jupyterapp.commands.execute(name, args) }", [command, arguments]
+    )
 
 
 def wait_for_kernel(page):
     page.wait_for_function(
-        "window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kernel?.status === 'idle'", timeout=90_000
+        "window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kernel?.status === 'idle'",
+        timeout=90_000,
     )
 
 
@@ -159,7 +166,7 @@ class Screen:
         self.page.mouse.move(box["x"] + position["x"], box["y"] + position["y"])
 
     def point_at_gene(self, gene):
-        find = "(stage, gene) => stage.lagnetView.cy.nodes().filter(n => n.data('gene') === gene).renderedPosition()"
+        find = "(s, gene) => s.lagnetView.cy.nodes().filter(n => n.data('gene') === gene).renderedPosition()"
         self.point_at(self.stage.evaluate(find, gene))
 
     def click(self):

@@ -3,8 +3,12 @@ from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
-
 from support import skip_outside_ci
+
+import lagnet_widgets as lw
+
+# No test, and no process that one starts, may download the yeast table.
+os.environ["LAGNET_OFFLINE"] = "1"
 
 settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, suppress_health_check=[HealthCheck.too_slow]
@@ -22,6 +26,10 @@ def yeast_file():
 
 @pytest.fixture(scope="session")
 def yeast(yeast_file):
-    from lagnet_widgets import datasets
+    return lw.datasets.yeast()
 
-    return datasets.yeast()
+
+@pytest.fixture(scope="session")
+def analysis():
+    """A finished analysis of the shipped genes. It is frozen, so tests can share it."""
+    return lw.analyse(lw.datasets.yeast_cell_cycle_genes(), n_nulls=5)

@@ -1,0 +1,111 @@
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import lagnet_widgets as lw
+from lagnet_widgets.figures import scene, sentences, statistics, traces
+from lagnet_widgets.figures.chart import Axis
+from lagnet_widgets.figures.packed import packed_layout
+from lagnet_widgets.figures.wheel import best_period, wheel_layout
+
+
+@settings(max_examples=40)
+@given(st.integers(2, 120), st.integers(1, 200), st.floats(0, 1), st.integers(0, 99))
+def test_every_gene_gets_a_place_of_its_own_in_the_square(n_genes, n_edges, share, seed):
+    rng = np.random.default_rng(seed)
+    first = rng.integers(n_genes, size=n_edges)
+    genes, ends = np.unique(
+        [first, (first + rng.integers(1, n_genes, n_edges)) % n_genes], return_inverse=True
+    )
+    points = packed_layout(len(genes), *ends.reshape(2, -1), int(share * n_edges))
+    assert (np.abs(points.real - 0.5) < 0.51).all()
+    assert (np.abs(points.imag - 0.5) < 0.51).all()
+    assert len(np.unique(points.round(4))) == len(genes)
+
+
+def test_the_packed_layout_fills_the_panel_and_keeps_partners_near(analysis):
+    drawn, count = scene.current_scene(analysis), len(analysis.shown)
+    start, end = drawn.points[drawn.sources[:count]], drawn.points[drawn.targets[:count]]
+    assert min(np.ptp([start.real, end.real]), np.ptp([start.imag, end.imag])) > 0.95
+    assert np.abs(start - end).mean() < 0.5 * np.abs(start[:, None] - end).mean()
+
+
+def test_only_tidying_or_a_filter_moves_the_genes(analysis):
+    before = scene.current_scene(analysis)
+    looser = analysis.with_view(threshold=0.91, selected_genes=[], alpha=0.1)
+    assert scene.current_scene(looser) is before
+    assert not np.array_equal(scene.current_scene(looser.with_view(arranged_at=0.91)).points, before.points)
+
+
+def test_the_wheel_finds_the_period_and_runs_clockwise_from_the_top():
+    waves = np.cos(2 * np.pi * (np.arange(20) - np.array([[0], [2], [4], [6]])) / 8)
+    assert best_period(waves) == pytest.approx(8, rel=0.02)
+    assert wheel_layout(waves, 8) - (0.5 + 0.5j) == pytest.approx(0.47 * np.array([-1j, 1, 1j, -1]))
+
+
+def test_past_the_limit_the_strongest_are_drawn_and_it_says_so(analysis, monkeypatch):
+    monkeypatch.setattr(scene, "MOST_EDGES_DRAWN", 100)
+    limited = analysis.with_view(lags="all", arranged_at=0.951)
+    assert scene.current_scene(limited).network.edges.equals(limited.shown.edges.head(100))
+    assert scene.graph_caption(limited) == "The 100 strongest of 466 are drawn."
+
+
+@given(st.floats(-1e9, 1e9), st.floats(1e-3, 1e9))
+def test_ticks_are_few_and_inside_the_axis(low, span):
+    axis = Axis.around("x", [low, low + max(span, abs(low) / 1000)])
+    ticks = axis.tick_labels()
+    assert 2 <= len(set(ticks.values())) == len(ticks) <= 7
+    assert axis.low - span / 1000 <= min(ticks)
+
+
+def test_a_log_axis_leaves_out_zeros():
+    axis = Axis.around("x", [0, 1, 1000], "log")
+    assert list(axis.tick_labels().values()) == ["1", "10", "100", "1k"]
+    assert np.isnan(axis.place([0])).all()
+
+
+def test_fig_5_reflected_and_aligned_traces_coincide(yeast):
+    state = lw.State(yeast, selected_genes=["YNL118C"], reflect=True, align=True)
+    state.close()
+    leader, *followers = traces.traces_chart(state.analysis).series
+    assert leader.label == "YNL118C reflected"
+    assert [each.label for each in followers] == [
+        f"{gene} moved 21 min earlier" for gene in ("YPR076W", "YJL201W")
+    ]
+    for follower in followers:
+        assert np.array_equal(leader.x[:-3], follower.x[3:])
+        assert np.corrcoef(leader.y[:-3], follower.y[3:])[0, 1] > 0.9
+
+
+def test_padded_points_are_marked(analysis):
+    pairs = analysis.cached.alignment(analysis.view.selected_edge)
+    marked = [each for each in traces.traces_chart(analysis).series if each.kind == "hollow"]
+    assert sum(len(each.x) for each in marked) == pairs.filter(like="padded").to_numpy().sum() > 0
+
+
+def test_error_curves_pass_through_the_numbers_in_the_sentence(analysis):
+    counts, rates = statistics.error_charts(analysis)
+    assert [np.interp(0.95, each.x, each.y) for each in counts.series[:2]] == pytest.approx([466, 149])
+    dashed = [np.interp(0.95, each.x, each.y) for each in rates.series if each.dash == "dashed"]
+    assert dashed == pytest.approx([each.at(0.95, lagged=True).dfdr for each in analysis.spurious.values()])
+
+
+def test_a_filtered_sentence_says_what_the_estimate_refers_to(analysis):
+    assert sentences.headline(analysis).startswith("149 lagged relationships among ")
+    assert "of all 149 lagged ones, about" in sentences.headline(analysis.with_view(sign="negative"))
+
+
+def test_disagreeing_nulls_are_explained_and_agreeing_ones_are_not():
+    smooth, rough = (
+        lw.analyse(lw.simulate(300, smoothness=ar, rng=0).data, threshold=0.85) for ar in (0.8, 0)
+    )
+    assert "Smooth series" in " ".join(sentences.remarks(smooth))
+    assert sentences.remarks(rough) == []
+
+
+def test_a_target_out_of_reach_is_said_to_be():
+    noise = lw.analyse(lw.simulate(300, rng=1).data, threshold=0.8).with_view(
+        target_dfdr=1e-6, null="autocorrelated"
+    )
+    assert "No threshold gets down to" in sentences.remarks(noise)[0]

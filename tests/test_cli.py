@@ -1,0 +1,59 @@
+import pandas as pd
+import pytest
+
+import lagnet_widgets as lw
+from lagnet_widgets.cli import main
+from lagnet_widgets.commands import demo
+
+
+@pytest.fixture
+def table(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    data = lw.simulate(40, 14, smoothness=0.6, lagged_groups=2, rng=0).data
+    data.values.to_csv("genes.csv")
+    return data
+
+
+def test_run_writes_the_table_the_report_and_the_analysis(table, tmp_path, capsys):
+    assert main(["run", "genes.csv", "--threshold", "0.85", "--boundary", "truncate", "--seed", "3"]) == 0
+    expected = lw.build_network(table, 0.85, boundary="truncate").edges
+    written = pd.read_csv("genes-lagnet/relationships.csv")
+    assert written["r"].tolist() == pytest.approx(expected["r"].tolist())
+    assert written["p_value"].notna().tolist() == (expected["lag"] > 0).tolist()
+    assert lw.load_analysis("genes-lagnet/analysis.lagnet").seed == 3
+    assert "seed was 3" in (tmp_path / "genes-lagnet/report.html").read_text("utf-8")
+    assert f"{len(expected)} relationships" in capsys.readouterr().out
+
+
+def test_run_keeps_earlier_results_unless_told(table, tmp_path, capsys):
+    (report := tmp_path / "report.html").write_text("mine")
+    assert main(["run", "genes.csv", "--out", "."]) == 2
+    assert "--overwrite" in capsys.readouterr().err
+    assert report.read_text() == "mine"
+    assert main(["run", "genes.csv", "--out", ".", "--overwrite", "--times", "none"]) == 0
+    assert lw.load_analysis("analysis.lagnet").data.times is None
+
+
+def test_remedies_are_given_as_flags_and_nothing_is_written(table, tmp_path, capsys):
+    table.values.drop(columns=table.values.columns[3]).to_csv("uneven.csv")
+    assert main(["run", "uneven.csv"]) == 2
+    assert "--uneven=" in capsys.readouterr().err
+    assert not (tmp_path / "uneven-lagnet").exists()
+
+
+@pytest.mark.parametrize("verb", ["run", "app"])
+def test_a_missing_file_is_one_line(table, capsys, verb):
+    assert main([verb, "nothing.csv"]) == 2
+    assert capsys.readouterr().err.startswith("lagnet: There is no file")
+
+
+def test_the_demo_never_overwrites_edits(tmp_path):
+    demo.copy_notebooks(tmp_path)
+    assert len(list(tmp_path.glob("*.ipynb"))) == 4
+    assert demo._unedited_tour(tmp_path) is not None
+    tour = tmp_path / demo.TOUR
+    for edited in (tour.read_text("utf-8").replace("Explorer", "My explorer"), "not a notebook", "[]"):
+        tour.write_text(edited, "utf-8")
+        demo.copy_notebooks(tmp_path)
+        assert tour.read_text("utf-8") == edited
+        assert demo._unedited_tour(tmp_path) is None

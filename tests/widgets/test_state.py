@@ -1,0 +1,182 @@
+import threading
+
+import pytest
+import traitlets
+from ipywidgets.widgets.widget import _instances
+from support import awkward_data, expression
+
+import lagnet_widgets as lw
+from lagnet_widgets.core import workflow
+from lagnet_widgets.core.view import FIELDS
+from lagnet_widgets.widgets import parts
+from lagnet_widgets.widgets import state as state_module
+
+PANELS = [getattr(lw, name) for name in lw.__all__ if name.endswith("Panel")]
+
+
+@pytest.fixture
+def app(analysis, caplog):
+    explorer = lw.Explorer(analysis)
+    yield explorer
+    explorer.close()
+    assert not caplog.get_records("call")
+
+
+def words(widget):
+    texts = [each.value for each in parts.descendants(widget) if type(each).__name__ == "HTML"]
+    return " ".join(text for text in texts if not text.startswith("<style>"))
+
+
+def test_every_setting_is_an_observable_trait(app):
+    assert set(app.state.trait_names()) == set(FIELDS)
+    heard = []
+    app.state.observe(lambda change: heard.append((change.old, change.new)), "threshold")
+    app.state.threshold = 0.93
+    assert heard == [(0.95, 0.93)]
+    assert len(app.state.network) == 1433
+
+
+def test_a_setting_can_be_linked_to_a_widget_of_the_users(app):
+    import ipywidgets
+
+    slider = ipywidgets.FloatSlider(min=0.9, max=1)
+    traitlets.link((app.state, "threshold"), (slider, "value"))
+    slider.value = 0.92
+    assert app.state.threshold == 0.92
+
+
+def test_refused_settings_change_nothing(app):
+    before = app.state.analysis
+    with pytest.raises(lw.InputError):
+        app.state.update(threshold=0.93, selected_genes=["nobody"])
+    with pytest.raises(lw.InputError, match="not a setting"):
+        app.state.treshold = 0.93
+    assert app.state.analysis is before
+
+
+def test_the_slider_neither_recomputes_nor_leaks(app, monkeypatch):
+    def sweep():
+        for tab in ("errors", "lag_test", "tail"):
+            app.state.tab = tab
+            for step in range(0, 101, 5):
+                app.state.threshold = 0.9 + step / 1000
+
+    for name in ("build_network", "estimate_spurious", "run_lag_test"):
+        monkeypatch.delattr(state_module, name)
+    sweep()
+    widgets = len(_instances)
+    sweep()
+    assert len(_instances) == widgets
+
+
+def test_close_ends_threads_and_widgets():
+    widgets, threads = set(_instances), set(threading.enumerate())
+    explorer = lw.Explorer(lw.datasets.yeast_cell_cycle_genes(), lag_resamples=100_000)
+    for tab in ("lag_test", "tail"):
+        explorer.state.tab = tab
+    explorer._unfold(True)
+    explorer.state.run_lag_test()
+    explorer.close()
+    assert set(_instances) <= widgets
+    assert set(threading.enumerate()) <= threads
+    assert explorer.state._listeners == []
+
+
+def test_loosening_tests_only_the_new_lags(app, monkeypatch):
+    tested = []
+    bootstrap = workflow.bootstrap_lags
+    monkeypatch.setattr(
+        workflow, "bootstrap_lags", lambda net, **rest: tested.append(len(net)) or bootstrap(net, **rest)
+    )
+    app.state.update(threshold=0.94, tab="lag_test")
+    assert app.state.lag_test is None
+    assert "208 of 357 lags not tested yet" in words(app)
+    app.state.run_lag_test()
+    assert app.state.wait(60)
+    assert tested == [357 - 149]
+    assert app.state.lag_test.edges.equals(lw.bootstrap_lags(app.state.network, rng=0).edges)
+
+
+def test_a_rebuild_drops_old_results_and_keeps_the_selection(app):
+    genes = app.state.selected_genes
+    app.state.update(lag_resamples=100_000)
+    app.state.run_lag_test()
+    app.state.rebuild(threshold=0.88, boundary="truncate")
+    assert app.state.wait(60)
+    cached = app.state.analysis.cached
+    assert cached.edges.equals(lw.build_network(app.state.data, 0.88, boundary="truncate").edges)
+    assert app.state.analysis._p_values == {}
+    assert [each.network for each in app.state.spurious.values()] == [cached, cached]
+    assert (app.state.threshold, app.state.selected_genes) == (0.95, genes)
+
+
+def test_a_target_set_early_takes_effect_when_its_null_arrives():
+    state = lw.State(lw.datasets.yeast_cell_cycle_genes(), target_dfdr=0.2)
+    assert state.threshold == 0.95
+    assert state.wait(60)
+    assert state.threshold == 0.9
+
+
+def test_a_background_failure_appears_in_the_panel(monkeypatch):
+    def fail(*_, **__):
+        raise MemoryError("no room")
+
+    monkeypatch.setattr(state_module, "estimate_spurious", fail)
+    panel = lw.ThresholdPanel(lw.State(awkward_data()))
+    assert panel.state.wait(60)
+    assert "MemoryError: no room" in words(panel)
+    assert list(panel.state.errors) == ["nulls"]
+
+
+def test_a_refused_rebuild_keeps_the_network_and_says_why(app, monkeypatch):
+    monkeypatch.setattr(lw.limits, "MAX_EDGES", 10_000)
+    panel, before = lw.SettingsPanel(app.state), app.state.analysis
+    app.state.rebuild(threshold=0.5)
+    assert app.state.wait(60)
+    assert "Use threshold=" in words(panel)
+    assert app.state.analysis is before
+
+
+@pytest.mark.parametrize(
+    ("data", "sentence"),
+    [
+        (expression([[1, 5, 2, 4, 3, 6], [4, 3, 1, 6, 5, 2]]), "No two genes reach 0.9"),
+        (expression([[1, 2, 3, 4], [2, 3, 5, 9]], timed=False), "no times"),
+        (expression([[1, 2, 3], [2, 3, 5], [1, 1, 1]]), "max_shift is 0"),
+        (awkward_data(), "&lt;img src=x"),
+    ],
+)
+def test_every_panel_copes_with_every_view_of_odd_data(data, sentence, caplog):
+    state = lw.State(data)
+    everything = parts.Owner([panel(state) for panel in PANELS])
+    assert state.wait(60)
+    seen = words(everything)
+    changes = [
+        {"layout": "wheel"},
+        {"lags": "significant"},
+        {"lags": "all"},
+        {"threshold": 0.9},
+        {"tail_log": True},
+    ]
+    changes += [{"selected_genes": data.genes[:1]}, {"neighbourhood": True}, {"align": True, "reflect": True}]
+    changes += [{"target_dfdr": 0.05}, {"selected_genes": []}, {"threshold": 1.0}, {"tail_cutoff": 1.0}]
+    for change in changes:
+        state.update(**change)
+        if data.times is not None:
+            state.run_lag_test()
+        assert state.wait(60)
+        seen += words(everything)
+    everything.close()
+    assert sentence in seen
+    assert "lagnet-error" not in seen
+    assert "<img" not in seen
+    assert not caplog.records
+
+
+def test_save_and_load_restore_the_screen_without_recomputing(app, tmp_path):
+    app.state.update(threshold=0.96, lags="significant", alpha=0.05, tab="lag_test")
+    loaded = lw.Explorer.load(app.save(tmp_path / "a.lagnet"))
+    assert loaded.state._jobs.progress("nulls") is None
+    assert loaded.state.analysis.view == app.state.analysis.view
+    assert loaded.state.analysis.table().equals(app.state.analysis.table())
+    loaded.close()
