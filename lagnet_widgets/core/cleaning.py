@@ -10,22 +10,17 @@ import pandas as pd
 
 from lagnet_widgets.core import gene_cleaning, limits, spacing
 from lagnet_widgets.core.arrays import Floats, Mask
+from lagnet_widgets.core.checks import check_choice
+from lagnet_widgets.core.display import counted
 from lagnet_widgets.core.errors import InputError
 from lagnet_widgets.core.measurements import Measurements, too_many_samples
-from lagnet_widgets.core.notes import Notes, counted, shortened, some_of
+from lagnet_widgets.core.notes import Notes, shortened, some_of
 from lagnet_widgets.core.sample_attributes import Attribute
 from lagnet_widgets.core.sample_choice import Series, Times, choose_samples
 
 Uneven = Literal["error", "interpolate", "stretch"]
 Missing = Literal["drop", "fill"]
 _FEWEST_SAMPLES = 3
-
-
-def check_choice(argument: str, value: object, choices: object) -> None:
-    if not isinstance(value, str) or value not in get_args(choices):
-        raise InputError(
-            f"{argument}= must be one of {', '.join(map(repr, get_args(choices)))}; not {value!r}."
-        )
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -38,8 +33,8 @@ class Cleaning:
     most_variable: int | None = None
 
     def __post_init__(self) -> None:
-        check_choice("uneven", self.uneven, Uneven)
-        check_choice("missing", self.missing, Missing)
+        check_choice("uneven", self.uneven, get_args(Uneven))
+        check_choice("missing", self.missing, get_args(Missing))
         count: object = self.most_variable
         if count is not None and not (isinstance(count, Integral) and int(count) >= 2):
             raise InputError(f"most_variable= must be a whole number of genes, 2 or more; not {count!r}.")

@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 
 from lagnet_widgets.core.arrays import Floats, Mask
-from lagnet_widgets.core.notes import Notes, counted, some_of
+from lagnet_widgets.core.display import counted
+from lagnet_widgets.core.notes import Notes, some_of
 
 _MONTH = "(?:jan|feb|mar|apr|may|jun|jul|aug|sep|sept|oct|nov|dec)"
 _DATE = re.compile(

@@ -25,10 +25,6 @@ class Notes:
             warnings.warn(sentence, DataWarning, stacklevel=3)
 
 
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
-
-
 def shortened(text: str, length: int = 60) -> str:
     return text if len(text) <= length else text[: length - 1] + "…"
 

@@ -26,10 +26,12 @@ class Tracker:
         if callable(self._progress):
             if jobs:
                 self._progress(self._done, self._total)
-        elif self._bar is not None:
-            self._bar.update(jobs)
-        elif self._progress and time.monotonic() - self._started >= BAR_DELAY_SECONDS:
-            self._bar = self._open_bar()
+        elif (
+            self._progress
+            and self._done
+            and (elapsed := time.monotonic() - self._started) >= BAR_DELAY_SECONDS
+        ):
+            self._show_bar(elapsed)
         if self._cancel is not None and self._cancel.is_set():
             raise Cancelled(f"{self._label} was cancelled.")
 
@@ -37,14 +39,21 @@ class Tracker:
         if self._bar is not None:
             self._bar.close()
 
-    def _open_bar(self) -> Any:
+    def _show_bar(self, elapsed: float) -> None:
         # Imported late: in a notebook this loads ipywidgets.
         from tqdm.auto import tqdm
 
-        return tqdm(
-            desc=self._label,
-            total=self._total,
-            initial=self._done,
-            leave=False,
-            bar_format="{desc}: {percentage:3.0f}%|{bar}| {remaining} left",
-        )
+        # tqdm's own estimate would leave out all that happened before the bar appeared.
+        left = f"{tqdm.format_interval(elapsed * (self._total / self._done - 1))} left"
+        if self._bar is None:
+            layout = "{desc}: {percentage:3.0f}%{postfix} {bar}"
+            self._bar = tqdm(
+                desc=self._label,
+                total=self._total,
+                initial=self._done,
+                postfix=left,
+                bar_format=layout,
+                leave=False,
+            )
+        self._bar.set_postfix_str(left, refresh=False)
+        self._bar.update(self._done - self._bar.n)

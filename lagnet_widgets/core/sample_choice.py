@@ -9,8 +9,9 @@ import pandas as pd
 
 from lagnet_widgets.core.arrays import Floats
 from lagnet_widgets.core.cells import as_text
+from lagnet_widgets.core.display import counted
 from lagnet_widgets.core.errors import InputError
-from lagnet_widgets.core.notes import Notes, counted, some_of
+from lagnet_widgets.core.notes import Notes, some_of
 from lagnet_widgets.core.series_names import words_of
 from lagnet_widgets.core.time_labels import Samples
 

@@ -5,7 +5,8 @@ from typing import Literal
 
 import pandas as pd
 
-from lagnet_widgets.core.cleaning import Cleaning, check_choice, clean, note_incomplete
+from lagnet_widgets.core.checks import check_choice
+from lagnet_widgets.core.cleaning import Cleaning, clean, note_incomplete
 from lagnet_widgets.core.expression import Expression
 from lagnet_widgets.core.measurements import frame_measurements
 from lagnet_widgets.core.notes import Notes
@@ -22,7 +23,7 @@ def yeast(series: YeastSeries = "alpha") -> Expression:
     cdc15 was sampled half as often at both ends, so only its even stretch, 70 to 250 min, is kept.
     Raises OSError, saying how to supply the file, if it cannot be had.
     """
-    check_choice("series", series, YeastSeries)
+    check_choice("series", series, _SYNCHRONISED_BY)
     table = pd.read_csv(yeast_table_path(), sep="\t", index_col=0).filter(regex=rf"^{series}_?\d+$")
     table[_PHASE] = _shipped_table()[_PHASE]
     return _prepared(table, f"Yeast, {_SYNCHRONISED_BY[series]}", Notes())

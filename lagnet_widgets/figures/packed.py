@@ -10,7 +10,8 @@ from lagnet_widgets.core.arrays import Integers, Mask
 from lagnet_widgets.figures.stress import Points, component_layout
 
 _CELL = 0.7  # of the raster on which components are packed, in units of the shortest edge
-_MOST_CELLS_ACROSS = 400
+_MOST_CELLS_ACROSS = 300
+_MOST_GENES_ARRANGED = 4000  # keeps a layout to about a second; the rest are seated near a partner
 _SHAPED = 3  # so many of the largest components leave their bays to others
 
 
@@ -66,8 +67,12 @@ def _free_corners(taken: Mask, height: int, width: int) -> Iterator[tuple[int, i
     blocked = (
         sums[height:, width:] - sums[:-height, width:] - sums[height:, :-width] + sums[:-height, :-width]
     )
-    for row, column in np.argwhere(blocked == 0)[::-1].tolist():
-        if not taken[row : row + height, column : column + width].any():
+    for place in np.flatnonzero(blocked == 0)[::-1]:
+        row, column = divmod(int(place), blocked.shape[1])
+        if (
+            not taken[row + height // 2, column + width // 2]
+            and not taken[row : row + height, column : column + width].any()
+        ):
             yield row, column
 
 
@@ -100,7 +105,7 @@ def _packed(shapes: list[_Shape]) -> Points:
     footprints = [rasters[shape] for shape in shapes]
     side = max(int(0.75 * area**0.5 / cell), *(max(cells.shape) for cells in rasters.values()))
     while (corners := _fitted(footprints, side)) is None:
-        side += 1 + side // 25
+        side += 1 + side // (25 if len(shapes) < 200 else 8)
     points = np.concatenate([shape.points + cell * at for shape, at in zip(shapes, corners, strict=True)])
     # Fill the square, but do not blow a few genes up to its size.
     low, high = (complex(end(points.real), end(points.imag)) for end in (np.min, np.max))
@@ -141,6 +146,9 @@ def packed_layout(n_genes: int, sources: Integers, targets: Integers, arranged: 
     points = np.full(n_genes, np.nan, np.complex128)
     seats = _Seats(n_genes)
     rng = np.random.default_rng(0)
+    first_seen = np.unique(np.column_stack([sources, targets]), return_index=True)[1] // 2
+    if n_genes > _MOST_GENES_ARRANGED:
+        arranged = min(arranged, int(np.sort(first_seen)[_MOST_GENES_ARRANGED]))
     if arranged:
         genes, shapes = zip(*_components(sources[:arranged], targets[:arranged]), strict=True)
         points[np.concatenate(genes)] = _packed(list(shapes))

@@ -96,7 +96,11 @@ def bootstrap_chart(analysis: Analysis) -> Chart | None:
         return None
     values = np.append(bootstrap.resampled, bootstrap.observed)
     whole = bool((values == values.round()).all())
-    bins = np.arange(-0.5, values.max() + 1) if whole else np.histogram_bin_edges(values, 20)
+    bins = (
+        np.arange(-0.5, max(values.max(), analysis.cached.max_shift) + 1)
+        if whole
+        else np.histogram_bin_edges(values, 20)
+    )
     x = replace(Axis.around(bootstrap.statistic, bins, "whole" if whole else "plain"), ticks=4)
     observed = Series("rule", [bootstrap.observed], colour=ORANGE, label="the selected edge", width=2.5)
     return _histogram(bootstrap.resampled, bins, x, "resamples", observed)

@@ -49,7 +49,7 @@ def component_layout(size: int, sources: Integers, targets: Integers) -> Points:
     )
     totals = weights.sum(axis=1) + np.bincount(ends, edge_weight, size)
     pushes = (weights * distances).astype(np.float32)
-    for _ in range(_ROUNDS):
+    for _ in range(min(_ROUNDS, 4 * size)):
         single = points.astype(np.complex64)
         push = pushes / np.maximum(np.abs(single[:, None] - single[pivots]), np.float32(1e-4))
         wanted = (weights - push) @ np.column_stack([points[pivots].real, points[pivots].imag]) @ [1, 1j]

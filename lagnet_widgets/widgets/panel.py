@@ -71,8 +71,13 @@ class Panel(parts.Owner):
     def _bind(self, control: Any, setting: str) -> Any:
         self._bound.append((control, setting))
         control.add_class(f"lagnet-set-{setting}")
-        control.observe(lambda change: self._set(**{setting: parts.value_of(change["new"])}), "value")
+        control.observe(lambda change: self._from_control(control, setting, change["new"]), "value")
         return control
+
+    def _from_control(self, control: Any, setting: str, value: Any) -> None:
+        # A slider in the browser snaps to its stops, and reports that as if the user had moved it.
+        if parts.as_shown(control, value) != parts.as_shown(control, getattr(self._state, setting)):
+            self._set(**{setting: parts.value_of(parts.as_shown(control, value))})
 
     def _set(self, **settings: Any) -> None:
         self._attempt(lambda: self._state.update(**settings))
@@ -102,8 +107,7 @@ class Panel(parts.Owner):
                 self._draw(analysis, changed)
             for control, setting in self._bound:
                 if setting in changed or "cached" in changed:
-                    value = getattr(analysis.view, setting)
-                    control.value = parts.NOTHING if value is None else value
+                    control.value = parts.as_shown(control, getattr(analysis.view, setting))
             if "jobs" in changed:
                 self._draw_jobs()
         except Exception as error:

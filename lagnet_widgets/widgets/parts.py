@@ -15,6 +15,13 @@ def value_of(option: object) -> Any:
     return None if option is NOTHING else option
 
 
+def as_shown(control: Any, value: Any) -> Any:
+    """The nearest thing to a value that a control can hold."""
+    if isinstance(control, widgets.FloatSlider):
+        return round(control.min + control.step * round((value - control.min) / control.step), 10)
+    return NOTHING if value is None else value
+
+
 def box(kind: str, *children: Any) -> Any:
     return widgets.Box(children, _dom_classes=[f"lagnet-{name}" for name in kind.split()])
 

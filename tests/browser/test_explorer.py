@@ -193,20 +193,23 @@ def test_the_lag_test_and_the_tail_fit(show, analysis):
     expect(screen.find("caption")).to_have_text(f"{fitted.distribution['genes'].iloc[2]} selected genes")
 
 
-def test_loose_panels_follow_python(show):
+def test_loose_panels_follow_python(show, analysis):
     screen = show(
         "import ipywidgets as w\n"
         "state = lw.State(lw.load_analysis('genes.lagnet'))\n"
         "button = w.Button(description='Go')\n"
-        "button.on_click(lambda _: state.update(threshold=0.94, selected_genes=['YPL127C']))\n"
+        "button.on_click(lambda _: state.update(threshold=0.94049, selected_genes=['YPL127C']))\n"
         "display(button, lw.GraphPanel(state), lw.TracesPanel(state), lw.ThresholdPanel(state))"
     )
     screen.wait_for_edges(149)
     screen.button("Go").click()
-    screen.wait_for_edges(357)
+    expect(screen.find("set-threshold")).to_contain_text("0.940")
+    # By the time that this has come back, the slider has had its chance to round the threshold.
+    screen.press("traces", "values")
+    expect(screen.find("traces").locator(".axislabel", has_text="value")).to_be_visible()
+    assert screen.graph("graph.count") == len(analysis.with_view(threshold=0.94049).shown) < 357
     assert screen.selected_genes() == ["YPL127C"]
     expect(screen.find("caption")).to_contain_text("YPL127C and its")
-    expect(screen.find("set-threshold")).to_contain_text("0.940")
 
 
 def test_names_stay_text_on_screen_and_in_downloads(show, folder, page):

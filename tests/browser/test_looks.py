@@ -1,4 +1,7 @@
+from contextlib import suppress
+
 import pytest
+from playwright.sync_api import TimeoutError as PlaywrightTimeout
 from playwright.sync_api import expect
 
 import lagnet_widgets as lw
@@ -21,12 +24,14 @@ def test_nothing_is_clipped_and_text_stands_out(show, page, theme):
     screen = show(theme=theme)
     screen.wait_for_edges(149)
     for width in (1440, 1000, 640):
-        page.set_viewport_size({"width": width, "height": 1200})
+        page.set_viewport_size({"width": width, "height": 2000})
         screen.wait_until("graph.box.width === stage.clientWidth")
         for tab, kind in (("Error curves", "errors"), ("Lag test", "lag-test"), ("Tail fit", "tail")):
             screen.press("tab", tab)
             expect(screen.find(kind).locator(".axislabel").first).to_be_visible()
-            page.wait_for_function(f"({CLIPPED})().length === 0")
+            with suppress(PlaywrightTimeout):
+                page.wait_for_function(f"({CLIPPED})().length === 0", timeout=15_000)
+            assert page.evaluate(CLIPPED) == [], (width, tab)
     style = screen.find("traces").evaluate(
         "e => [getComputedStyle(e).color, getComputedStyle(e).backgroundColor]"
     )

@@ -150,9 +150,8 @@ def test_a_gene_that_became_a_date_is_noted():
 
 
 def test_a_missing_extra_is_named(monkeypatch):
-    book = workbook(data=ROWS)
-    monkeypatch.setitem(sys.modules, "openpyxl", None)
-    assert "pip install openpyxl" in preview(book).error
+    monkeypatch.setitem(sys.modules, "anndata.io", None)
+    assert "pip install anndata" in preview(b"\x89HDF\r\n\x1a\n").error
 
 
 @pytest.mark.parametrize("matrix", [np.array, sparse.csr_matrix])

@@ -1,10 +1,10 @@
 """What the caller says about a source, and what reading finds out."""
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, get_args
 
 from lagnet_widgets.core.cells import DecimalMark
-from lagnet_widgets.core.cleaning import check_choice
+from lagnet_widgets.core.checks import check_choice
 from lagnet_widgets.core.errors import InputError
 
 Layout = Literal["genes_in_rows", "genes_in_columns", "long"]
@@ -31,7 +31,7 @@ class Reading:
     def check(self) -> None:
         for argument, choices in (("layout", Layout), ("delimiter", Delimiter), ("decimal", DecimalMark)):
             if (value := getattr(self, argument)) is not None:
-                check_choice(argument, value, choices)
+                check_choice(argument, value, get_args(choices))
         if self.encoding is not None:
             try:
                 "a".encode(self.encoding)

@@ -7,8 +7,9 @@ import numpy as np
 
 from lagnet_widgets.core.arrays import Integers, Mask
 from lagnet_widgets.core.cells import Cells
+from lagnet_widgets.core.display import counted
 from lagnet_widgets.core.errors import InputError
-from lagnet_widgets.core.notes import Notes, counted, some_of
+from lagnet_widgets.core.notes import Notes, some_of
 from lagnet_widgets.core.sample_attributes import Attribute
 from lagnet_widgets.core.vocabulary import means_gene
 from lagnet_widgets.io.reading.decimals import parse_cells

@@ -48,6 +48,13 @@ class _Labels:
             self._axes.text(at.real, at.imag, text, ha="center", va="center", size=7, bbox=backing, **style)
 
 
+def _freest_side(headings: Any) -> complex:
+    """The first of up, down and the diagonals that a gene's edges leave clear."""
+    sides = np.exp(1j * np.pi * np.array([-0.5, 0.5, -0.25, -0.75, 0.25, 0.75]))
+    crowding = (sides[:, None] * headings.conj()).real.max(axis=1)
+    return complex(sides[np.maximum(crowding, 0.5).argmin()])
+
+
 def _draw_dial(axes: Axes, scene: Scene) -> None:
     axes.add_patch(Circle((0.5, 0.5), 0.485, fill=False, color="#d0d4da"))
     for turn, text in scene.dial.items():
@@ -67,17 +74,17 @@ def draw_graph(axes: Axes, analysis: Analysis) -> list[Line2D]:
     heading = np.exp(1j * np.angle(end - start))
     tip = end - heading * radius[targets] / _POINTS_ACROSS
 
+    lagged, head = links["lag"] > 0, 1.7 * unit / _POINTS_ACROSS
     negative, significant = links["r"] < 0, significant_edges(analysis, scene)[:count]
     colours = np.where(negative, VERMILION, _POSITIVE)
     look = {"alpha": np.clip(14 / count**0.5, 0.15, 0.85), "rasterized": count > _MOST_VECTOR_EDGES}
     for sign, dash in ((~negative, "solid"), (negative, "dashed")):
-        widths = np.where(significant[sign], 0.55, 0.24) * unit
-        segments = _xy(np.column_stack([start, tip])[sign])
+        widths = np.where(significant[sign], 0.45, 0.2) * unit
+        segments = _xy(np.column_stack([start, tip - heading * head * lagged])[sign])
         axes.add_collection(
             LineCollection(segments, colors=colours[sign], linewidths=widths, ls=dash, **look)
         )
-    lagged = links["lag"] > 0
-    barbs = np.array([0, -1.7 + 0.6j, -1.7 - 0.6j]) * unit / _POINTS_ACROSS
+    barbs = np.array([0, -1 + 0.45j, -1 - 0.45j]) * head
     heads = _xy((tip[:, None] + heading[:, None] * barbs)[lagged])
     axes.add_collection(PolyCollection(heads, facecolors=colours[lagged], linewidths=0, **look))
 
@@ -93,14 +100,20 @@ def draw_graph(axes: Axes, analysis: Analysis) -> list[Line2D]:
         zorder=3,
     )
     labels = _Labels(axes)
+    ends, headings = np.append(sources, targets), np.append(heading, -heading)
     by_importance = visible[np.lexsort((-partners[visible], ~selected[visible]))]
     for node in by_importance[: _MOST_LABELS if len(visible) <= _MOST_LABELS else 15]:
-        above = scene.points[node] - 1j * (radius[node] + 5) / _POINTS_ACROSS
-        labels.write(above, analysis.data.genes[scene.rows[node]], weight="bold" if selected[node] else None)
+        gene, side = analysis.data.genes[scene.rows[node]], _freest_side(headings[ends == node])
+        offset = (radius[node] + 2) * side + complex(2.5 * len(gene) * side.real, 4.5 * side.imag)
+        labels.write(
+            scene.points[node] + offset / _POINTS_ACROSS, gene, weight="bold" if selected[node] else None
+        )
     durations = lag_labels(analysis)
-    for edge in np.flatnonzero(lagged & (np.abs(end - start) > 0.09)) if count <= _MOST_LABELS else ():
+    for edge in np.flatnonzero(lagged & (np.abs(end - start) > 0.06)) if count <= _MOST_LABELS else ():
         text = f"{durations[links['lag'][edge]]} ({'−' if negative[edge] else '+'})"
-        labels.write((start[edge] + end[edge]) / 2, text, color=colours[edge])
+        normal = 1j * heading[edge] * (1 if heading[edge].real >= 0 else -1)
+        aside = normal * (2.2 * len(text) * abs(normal.real) + 8 * abs(normal.imag)) / _POINTS_ACROSS
+        labels.write((start[edge] + end[edge]) / 2 + aside, text, color=colours[edge])
     if scene.dial:
         _draw_dial(axes, scene)
     axes.set(xlim=(-0.06, 1.06), ylim=(1.05, -0.05), aspect="equal")
