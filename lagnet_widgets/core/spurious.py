@@ -22,7 +22,7 @@ from lagnet_widgets.core.progress import Progress
 from lagnet_widgets.core.scan import Scan
 from lagnet_widgets.core.surrogates import SURROGATES, Null, fitted_surrogate
 
-# Both are set by simulation, so that the interval covers about 95% (docs/calibration.md): the share of a
+# Both are set by simulation, so that the interval covers 95% or more (docs/calibration.md): the share of a
 # gene's real partners that follow it into a false edge, and the relative error of the fitted null's count.
 _LOOK_ALIKES = 0.7
 _MODEL_ERROR = 0.07
