@@ -9,11 +9,12 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from calibration_report import draw_plot, simulation_tables, write_tables
-from calibration_settings import lag_settings, spurious_settings
 from tqdm import tqdm
 
 import lagnet_widgets as lw
+
+from calibration_report import draw_plot, simulation_tables, write_tables
+from calibration_settings import lag_settings, spurious_settings
 
 DOCS = Path(__file__).resolve().parents[1] / "docs"
 NULLS = ("permutation", "autocorrelated")

@@ -5,6 +5,7 @@ import sys
 
 import numpy as np
 from corals.correlation.full.default import cor_full
+
 from measure import added_memory_mb, medians, memory_mb
 
 

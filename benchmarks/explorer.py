@@ -6,10 +6,11 @@ import tempfile
 import time
 from pathlib import Path
 
-from measure import medians, row
 from playwright.sync_api import expect, sync_playwright
 
 import lagnet_widgets as lw
+
+from measure import medians, row
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 import chromium

@@ -9,12 +9,13 @@ from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from pathlib import Path
 
 import numpy as np
-from measure import added_memory_mb, medians, memory_mb, row
 from threadpoolctl import threadpool_info, threadpool_limits
 
 import lagnet_widgets as lw
-from lagnet_widgets.core.backends import core_count
 from lagnet_widgets.core.criterion import transformed
+from lagnet_widgets.core.workers.backends import core_count
+
+from measure import added_memory_mb, medians, memory_mb, row
 
 
 def alone(function, *arguments):

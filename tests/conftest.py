@@ -3,9 +3,10 @@ from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
-from support import skip_outside_ci
 
 import lagnet_widgets as lw
+
+from support import skip_outside_ci
 
 # No test, and no process that one starts, may download the yeast table.
 os.environ["LAGNET_OFFLINE"] = "1"

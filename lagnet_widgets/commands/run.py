@@ -7,11 +7,11 @@ import warnings
 from pathlib import Path
 from typing import Any, get_args
 
-from lagnet_widgets.core.cleaning import Missing, Uneven
 from lagnet_widgets.core.criterion import Boundary, Measure, Transform
 from lagnet_widgets.core.errors import DataWarning, InputError
 from lagnet_widgets.core.lags import LagMethod
-from lagnet_widgets.core.surrogates import Null
+from lagnet_widgets.core.preparing.cleaning import Missing, Uneven
+from lagnet_widgets.core.resampling.surrogates import Null
 from lagnet_widgets.core.workflow import analyse, cached_network
 from lagnet_widgets.figures import sentences
 from lagnet_widgets.io.reading import read_expression

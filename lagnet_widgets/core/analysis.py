@@ -14,8 +14,8 @@ from lagnet_widgets.core.display import Shown
 from lagnet_widgets.core.expression import Expression
 from lagnet_widgets.core.lags import LagMethod, LagTest
 from lagnet_widgets.core.network import Network
+from lagnet_widgets.core.resampling.surrogates import Null
 from lagnet_widgets.core.spurious import Spurious, SpuriousRate
-from lagnet_widgets.core.surrogates import Null
 from lagnet_widgets.core.view import View, changed_view, changes_candidates, differences
 
 THRESHOLD_STEP = 0.001

@@ -9,15 +9,15 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from lagnet_widgets.core.arrays import Floats, read_only
-from lagnet_widgets.core.cells import Cells, as_text
-from lagnet_widgets.core.cleaning import Cleaning, Missing, Uneven, clean
 from lagnet_widgets.core.display import counted
 from lagnet_widgets.core.errors import InputError
-from lagnet_widgets.core.measurements import Measurements, check_gene_count, frame_measurements
-from lagnet_widgets.core.notes import Notes, some_of, with_unit
-from lagnet_widgets.core.sample_choice import Series, Times, as_times
-from lagnet_widgets.core.spacing import is_even
-from lagnet_widgets.core.time_labels import Samples
+from lagnet_widgets.core.preparing.cells import Cells, as_text
+from lagnet_widgets.core.preparing.cleaning import Cleaning, Missing, Uneven, clean
+from lagnet_widgets.core.preparing.measurements import Measurements, check_gene_count, frame_measurements
+from lagnet_widgets.core.preparing.notes import Notes, some_of, with_unit
+from lagnet_widgets.core.preparing.sample_choice import Series, Times, as_times
+from lagnet_widgets.core.preparing.spacing import is_even
+from lagnet_widgets.core.preparing.time_labels import Samples
 
 
 class Expression:

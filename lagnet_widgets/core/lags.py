@@ -9,16 +9,16 @@ import numpy as np
 import pandas as pd
 
 from lagnet_widgets.core.arrays import Floats, Mask, read_only
-from lagnet_widgets.core.backends import Workers
-from lagnet_widgets.core.bootstrap import Bootstrap
 from lagnet_widgets.core.checks import Seed, check_choice, check_share, check_whole, seed_from
 from lagnet_widgets.core.display import Shown, counted, percent
 from lagnet_widgets.core.errors import InputError
-from lagnet_widgets.core.lag_models import MODELS
-from lagnet_widgets.core.lag_models import LagMethod as LagMethod
-from lagnet_widgets.core.network import Network
-from lagnet_widgets.core.parallel import Runner
-from lagnet_widgets.core.progress import Progress
+from lagnet_widgets.core.network import Network, check_network
+from lagnet_widgets.core.resampling.bootstrap import Bootstrap
+from lagnet_widgets.core.resampling.lag_models import MODELS
+from lagnet_widgets.core.resampling.lag_models import LagMethod as LagMethod
+from lagnet_widgets.core.workers.backends import Workers
+from lagnet_widgets.core.workers.parallel import Runner
+from lagnet_widgets.core.workers.progress import Progress
 
 _SHOWN_ALPHA = 0.05
 # The calibrated estimate counts the p-values from alpha to this many times alpha.
@@ -144,8 +144,7 @@ def bootstrap_lags(
     "paper" is eqs. 3-7. "calibrated" allows for the lags having been picked because they are not zero.
     An edge's p-value does not depend on the threshold, the other edges or the workers.
     """
-    if not isinstance(network, Network):
-        raise InputError(f"network must come from build_network, not be a {type(network).__name__}.")
+    check_network(network)
     if network.data.times is None:
         raise InputError("Lags need times, and these data have none. Pass times= when you load them.")
     check_choice("method", method, get_args(LagMethod))

@@ -10,8 +10,6 @@ import pandas as pd
 
 from lagnet_widgets.core import limits
 from lagnet_widgets.core.arrays import Floats, Integers, Mask, read_only
-from lagnet_widgets.core.backends import Workers
-from lagnet_widgets.core.blas import single_threaded_blas
 from lagnet_widgets.core.checks import check_share
 from lagnet_widgets.core.criterion import (
     TOLERANCE,
@@ -25,11 +23,13 @@ from lagnet_widgets.core.criterion import (
 from lagnet_widgets.core.display import Shown, counted
 from lagnet_widgets.core.errors import InputError
 from lagnet_widgets.core.expression import Expression
-from lagnet_widgets.core.forecast import refuse_if_too_dense, too_many_edges
-from lagnet_widgets.core.parallel import Runner
-from lagnet_widgets.core.progress import Progress
-from lagnet_widgets.core.scan import Collector, Links, Overflow, Scan, relationships
-from lagnet_widgets.core.windows import Windows, rescaled
+from lagnet_widgets.core.scanning.forecast import refuse_if_too_dense, too_many_edges
+from lagnet_widgets.core.scanning.scan import Collector, Links, Overflow, Scan, relationships
+from lagnet_widgets.core.scanning.windows import Windows, rescaled
+from lagnet_widgets.core.workers.backends import Workers
+from lagnet_widgets.core.workers.blas import single_threaded_blas
+from lagnet_widgets.core.workers.parallel import Runner
+from lagnet_widgets.core.workers.progress import Progress
 
 
 @dataclass(frozen=True, repr=False, eq=False)

@@ -17,7 +17,7 @@ from lagnet_widgets.core.errors import InputError
 from lagnet_widgets.core.expression import Expression
 from lagnet_widgets.core.lags import LagTest
 from lagnet_widgets.core.network import Network
-from lagnet_widgets.core.smoothness import Process
+from lagnet_widgets.core.resampling.smoothness import Process
 
 INDEPENDENT = "independent"
 LONGEST_DELAY = 3

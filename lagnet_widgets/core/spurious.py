@@ -9,18 +9,18 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from lagnet_widgets.core.arrays import Floats, Integers
-from lagnet_widgets.core.backends import Workers
-from lagnet_widgets.core.blas import single_threaded_blas
 from lagnet_widgets.core.checks import Seed, check_choice, check_share, check_whole, seed_from
 from lagnet_widgets.core.criterion import TOLERANCE
 from lagnet_widgets.core.display import Shown, counted, percent
 from lagnet_widgets.core.errors import InputError
-from lagnet_widgets.core.network import Network
-from lagnet_widgets.core.nulls import Strengths, null_strengths
-from lagnet_widgets.core.parallel import Runner
-from lagnet_widgets.core.progress import Progress
-from lagnet_widgets.core.scan import Scan
-from lagnet_widgets.core.surrogates import SURROGATES, Null, fitted_surrogate
+from lagnet_widgets.core.network import Network, check_network
+from lagnet_widgets.core.resampling.nulls import Strengths, null_strengths
+from lagnet_widgets.core.resampling.surrogates import SURROGATES, Null, fitted_surrogate
+from lagnet_widgets.core.scanning.scan import Scan
+from lagnet_widgets.core.workers.backends import Workers
+from lagnet_widgets.core.workers.blas import single_threaded_blas
+from lagnet_widgets.core.workers.parallel import Runner
+from lagnet_widgets.core.workers.progress import Progress
 
 # Both are set by simulation, so that the interval covers 95% or more (docs/calibration.md): the share of a
 # gene's real partners that follow it into a false edge, and the relative error of the fitted null's count.
@@ -184,8 +184,7 @@ def estimate_spurious(
     "autocorrelated" keeps each gene's smoothness.
     `null_share` is the share of gene pairs taken to be unrelated; the default of 1 is the cautious choice.
     """
-    if not isinstance(network, Network):
-        raise InputError(f"network must come from build_network, not be a {type(network).__name__}.")
+    check_network(network)
     check_choice("null", null, SURROGATES)
     if null == "autocorrelated" and network.data.times is None:
         raise InputError(

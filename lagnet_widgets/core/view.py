@@ -11,7 +11,7 @@ from lagnet_widgets.core.checks import check_choice, check_share, check_whole
 from lagnet_widgets.core.errors import InputError
 from lagnet_widgets.core.lags import LagMethod
 from lagnet_widgets.core.network import Network
-from lagnet_widgets.core.surrogates import Null
+from lagnet_widgets.core.resampling.surrogates import Null
 
 MOST_RESAMPLES = 100_000
 FILTERS = frozenset({"lags", "sign", "neighbourhood"})

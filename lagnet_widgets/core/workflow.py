@@ -7,16 +7,16 @@ from typing import Any, get_args
 import numpy as np
 
 from lagnet_widgets.core.analysis import Analysis
-from lagnet_widgets.core.backends import Workers
 from lagnet_widgets.core.checks import Seed, check_share, seed_from
 from lagnet_widgets.core.expression import Expression
-from lagnet_widgets.core.forecast import TooManyEdges
 from lagnet_widgets.core.lags import LagMethod, LagTest, bootstrap_lags
 from lagnet_widgets.core.network import Network, build_network
-from lagnet_widgets.core.progress import Progress
+from lagnet_widgets.core.resampling.surrogates import Null
+from lagnet_widgets.core.scanning.forecast import TooManyEdges
 from lagnet_widgets.core.spurious import estimate_spurious
-from lagnet_widgets.core.surrogates import Null
 from lagnet_widgets.core.view import View
+from lagnet_widgets.core.workers.backends import Workers
+from lagnet_widgets.core.workers.progress import Progress
 
 LOWEST_THRESHOLD = 0.90
 _MOST_CATEGORIES = 12

@@ -6,10 +6,10 @@ from typing import Literal
 import pandas as pd
 
 from lagnet_widgets.core.checks import check_choice
-from lagnet_widgets.core.cleaning import Cleaning, clean, note_incomplete
 from lagnet_widgets.core.expression import Expression
-from lagnet_widgets.core.measurements import frame_measurements
-from lagnet_widgets.core.notes import Notes
+from lagnet_widgets.core.preparing.cleaning import Cleaning, clean, note_incomplete
+from lagnet_widgets.core.preparing.measurements import frame_measurements
+from lagnet_widgets.core.preparing.notes import Notes
 from lagnet_widgets.datasets.download import yeast_table_path
 
 YeastSeries = Literal["alpha", "cdc15", "cdc28", "elu"]

@@ -10,7 +10,7 @@ from lagnet_widgets.core.display import counted, percent
 from lagnet_widgets.core.expression import Expression
 from lagnet_widgets.core.lags import LagMethod
 from lagnet_widgets.core.probability import error_probability
-from lagnet_widgets.core.surrogates import Null
+from lagnet_widgets.core.resampling.surrogates import Null
 
 NULL_NAMES = {"permutation": "by permutation", "autocorrelated": "allowing for smoothness"}
 METHOD_NAMES = {"paper": "the paper’s test", "calibrated": "the calibrated test"}

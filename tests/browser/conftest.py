@@ -1,11 +1,12 @@
 import uuid
 
-import chromium
 import pytest
 from playwright.sync_api import expect, sync_playwright
-from support import skip_outside_ci
 
 import lagnet_widgets as lw
+
+import chromium
+from support import skip_outside_ci
 
 PATIENCE_MS = 45_000
 expect.set_options(timeout=PATIENCE_MS)

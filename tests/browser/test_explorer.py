@@ -4,9 +4,10 @@ import re
 
 import pandas as pd
 from playwright.sync_api import expect
-from support import AWKWARD_GENES, awkward_data
 
 import lagnet_widgets as lw
+
+from support import AWKWARD_GENES, awkward_data
 
 POSITIONS = "Object.fromEntries(cy.nodes().map(node => [node.data('gene'), node.renderedPosition()]))"
 

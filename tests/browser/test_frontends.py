@@ -3,10 +3,11 @@ import subprocess
 import sys
 from pathlib import Path
 
-import chromium
 import pytest
-from chromium import Screen
 from playwright.sync_api import expect
+
+import chromium
+from chromium import Screen
 
 ROOT = Path(__file__).parents[2]
 

@@ -3,10 +3,11 @@
 import numpy as np
 import pandas as pd
 import pytest
-from support import expression
 
 from lagnet_widgets import bootstrap_lags, build_network, estimate_spurious, simulate
-from lagnet_widgets.core.smoothness import Process
+from lagnet_widgets.core.resampling.smoothness import Process
+
+from support import expression
 
 THRESHOLDS = {12: 0.92, 18: 0.85, 48: 0.60}
 GROUPS = {"lagged_groups": 3, "contemporaneous_groups": 3, "group_size": 10}

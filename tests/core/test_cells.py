@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from lagnet_widgets.core.cells import Cells, parse_number
+from lagnet_widgets.core.preparing.cells import Cells, parse_number
 
 
 @pytest.mark.parametrize(

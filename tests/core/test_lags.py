@@ -11,10 +11,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 from scipy.stats import false_discovery_control
-from support import expression
 
 from lagnet_widgets import Cancelled, InputError, LagTest, bootstrap_lags, build_network, simulate
-from lagnet_widgets.core.overlap import overlap_strengths
+from lagnet_widgets.core.resampling.overlap import overlap_strengths
+
+from support import expression
 
 METHODS = ("paper", "calibrated")
 

@@ -9,11 +9,12 @@ import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from plain import plain_network
-from support import expression
 
 import lagnet_widgets as lw
-from lagnet_widgets.core import scan, screen
+from lagnet_widgets.core.scanning import scan, screen
+
+from plain import plain_network
+from support import expression
 
 THRESHOLDS = (0.90, 0.91, 0.92, 0.93, 0.94, 0.95)
 

@@ -9,13 +9,15 @@ import distributed
 import numpy as np
 import psutil
 import pytest
-from jobs_for_workers import CountedPayload, loads_in_this_process
 from threadpoolctl import threadpool_info, threadpool_limits
 
 import lagnet_widgets as lw
-from lagnet_widgets.core import backends, progress, scan
-from lagnet_widgets.core.blas import single_threaded_blas
-from lagnet_widgets.core.parallel import Runner
+from lagnet_widgets.core.scanning import scan
+from lagnet_widgets.core.workers import backends, progress
+from lagnet_widgets.core.workers.blas import single_threaded_blas
+from lagnet_widgets.core.workers.parallel import Runner
+
+from jobs_for_workers import CountedPayload, loads_in_this_process
 
 
 @pytest.fixture(scope="module")

@@ -4,10 +4,11 @@ from threading import Event
 
 import numpy as np
 import pytest
-from support import expression
 
 from lagnet_widgets import Cancelled, InputError, build_network, estimate_spurious, simulate
-from lagnet_widgets.core.surrogates import SURROGATES
+from lagnet_widgets.core.resampling.surrogates import SURROGATES
+
+from support import expression
 
 
 @pytest.fixture(scope="module")

@@ -6,8 +6,8 @@ from hypothesis.extra.numpy import arrays
 
 from lagnet_widgets import simulate
 from lagnet_widgets.core.criterion import transformed
-from lagnet_widgets.core.smoothness import Process, fit_process, smoothness
-from lagnet_widgets.core.surrogates import SURROGATES, autocorrelated, fitted_surrogate
+from lagnet_widgets.core.resampling.smoothness import Process, fit_process, smoothness
+from lagnet_widgets.core.resampling.surrogates import SURROGATES, autocorrelated, fitted_surrogate
 
 shapes = st.tuples(st.integers(1, 5), st.sampled_from([3, 4, 12]))
 awkward = arrays(np.float64, shapes, elements=st.sampled_from([0, 1, 2, -7.5, 1e-200, 1e200]))

@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from lagnet_widgets.core.time_labels import parse_labels
+from lagnet_widgets.core.preparing.time_labels import parse_labels
 
 
 @pytest.mark.parametrize(

@@ -7,9 +7,10 @@ import networkx as nx
 import openpyxl
 import pandas as pd
 import pytest
-from support import AWKWARD_GENES, awkward_data, expression
 
 import lagnet_widgets as lw
+
+from support import AWKWARD_GENES, awkward_data, expression
 
 FIGURES = ("graph", "traces", "errors", "lag_test", "tail")
 

@@ -10,11 +10,12 @@ import openpyxl
 import pandas as pd
 import pytest
 from scipy import sparse
-from support import skip_outside_ci
 
 from lagnet_widgets.core import limits
 from lagnet_widgets.core.errors import InputError
 from lagnet_widgets.io.reading import preview, read_expression
+
+from support import skip_outside_ci
 
 VALUES = [[1, 5, 2], [7, 3, 4]]
 GEO = (

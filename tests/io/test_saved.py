@@ -9,10 +9,11 @@ import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from support import awkward_data, expression
 
 import lagnet_widgets as lw
 from lagnet_widgets.io.writing.saved import read_saved, saved_bytes
+
+from support import awkward_data, expression
 
 VERSION_1 = Path(__file__).parents[1] / "data" / "version-1.lagnet"
 

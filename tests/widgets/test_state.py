@@ -3,13 +3,14 @@ import threading
 import pytest
 import traitlets
 from ipywidgets.widgets.widget import _instances
-from support import awkward_data, expression
 
 import lagnet_widgets as lw
 from lagnet_widgets.core import workflow
 from lagnet_widgets.core.view import FIELDS
 from lagnet_widgets.widgets import parts
 from lagnet_widgets.widgets import state as state_module
+
+from support import awkward_data, expression
 
 PANELS = [getattr(lw, name) for name in lw.__all__ if name.endswith("Panel")]
 

@@ -2,8 +2,8 @@
 
 import re
 
-from lagnet_widgets.core.cells import Cells, DecimalMark, Texts
 from lagnet_widgets.core.errors import InputError
+from lagnet_widgets.core.preparing.cells import Cells, DecimalMark, Texts
 from lagnet_widgets.io.reading.options import Reading
 
 _NUMBER = re.compile(r"[-+−–(]?(?P<digits>[\d.,' \xa0\u202f]*\d)(?P<exponent>[eE][-+−]?\d+)?[-)]?")

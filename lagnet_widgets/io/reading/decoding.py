@@ -6,7 +6,7 @@ import unicodedata
 
 from lagnet_widgets.core.display import counted
 from lagnet_widgets.core.errors import InputError
-from lagnet_widgets.core.notes import Notes, shortened
+from lagnet_widgets.core.preparing.notes import Notes, shortened
 from lagnet_widgets.io.reading.options import Reading
 
 # UTF-32 comes first because its little-endian mark starts with that of UTF-16.

@@ -5,12 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from lagnet_widgets.core.cells import Texts
 from lagnet_widgets.core.display import counted
 from lagnet_widgets.core.errors import InputError
-from lagnet_widgets.core.measurements import Measurements, check_gene_count, check_sample_count
-from lagnet_widgets.core.notes import Notes
-from lagnet_widgets.core.sample_attributes import Attribute, describe_samples
+from lagnet_widgets.core.preparing.cells import Texts
+from lagnet_widgets.core.preparing.measurements import Measurements, check_gene_count, check_sample_count
+from lagnet_widgets.core.preparing.notes import Notes
+from lagnet_widgets.core.preparing.sample_attributes import Attribute, describe_samples
 from lagnet_widgets.io.reading import layouts
 from lagnet_widgets.io.reading.decimals import parse_cells
 from lagnet_widgets.io.reading.grid import Grid

@@ -9,10 +9,10 @@ import numpy as np
 
 from lagnet_widgets.core import limits
 from lagnet_widgets.core.arrays import Integers
-from lagnet_widgets.core.cells import Texts
 from lagnet_widgets.core.errors import InputError
-from lagnet_widgets.core.measurements import check_gene_count
-from lagnet_widgets.core.notes import shortened
+from lagnet_widgets.core.preparing.cells import Texts
+from lagnet_widgets.core.preparing.measurements import check_gene_count
+from lagnet_widgets.core.preparing.notes import shortened
 from lagnet_widgets.io.reading.options import PREVIEW_COLUMNS, PREVIEW_ROWS, Reading
 
 Row = tuple[int, list[str]]

@@ -4,12 +4,12 @@ import re
 
 import numpy as np
 
-from lagnet_widgets.core import vocabulary
 from lagnet_widgets.core.arrays import Floats, Mask
-from lagnet_widgets.core.cells import Cells
-from lagnet_widgets.core.sample_attributes import Attribute
-from lagnet_widgets.core.spacing import is_even
-from lagnet_widgets.core.time_labels import parse_labels
+from lagnet_widgets.core.preparing import vocabulary
+from lagnet_widgets.core.preparing.cells import Cells
+from lagnet_widgets.core.preparing.sample_attributes import Attribute
+from lagnet_widgets.core.preparing.spacing import is_even
+from lagnet_widgets.core.preparing.time_labels import parse_labels
 from lagnet_widgets.io.reading.grid import Grid
 
 _MOST_HEADER_ROWS = 8

@@ -4,13 +4,19 @@ from dataclasses import replace
 
 import numpy as np
 
-from lagnet_widgets.core import limits, vocabulary
+from lagnet_widgets.core import limits
 from lagnet_widgets.core.errors import InputError
-from lagnet_widgets.core.measurements import Measurements, check_gene_count, check_sample_count, genes_in_rows
-from lagnet_widgets.core.notes import Notes, some_of
-from lagnet_widgets.core.sample_attributes import describe_samples
-from lagnet_widgets.core.spacing import is_even
-from lagnet_widgets.core.time_labels import Samples, parse_labels
+from lagnet_widgets.core.preparing import vocabulary
+from lagnet_widgets.core.preparing.measurements import (
+    Measurements,
+    check_gene_count,
+    check_sample_count,
+    genes_in_rows,
+)
+from lagnet_widgets.core.preparing.notes import Notes, some_of
+from lagnet_widgets.core.preparing.sample_attributes import describe_samples
+from lagnet_widgets.core.preparing.spacing import is_even
+from lagnet_widgets.core.preparing.time_labels import Samples, parse_labels
 from lagnet_widgets.io.reading.long_form import is_long_form, long_form
 from lagnet_widgets.io.reading.options import Layout, Reading
 from lagnet_widgets.io.reading.stacked import unstacked

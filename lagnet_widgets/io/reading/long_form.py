@@ -5,14 +5,14 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from lagnet_widgets.core import vocabulary
-from lagnet_widgets.core.cells import Cells
 from lagnet_widgets.core.errors import InputError
-from lagnet_widgets.core.measurements import Measurements, check_gene_count, check_sample_count
-from lagnet_widgets.core.notes import Notes, shortened, some_of
-from lagnet_widgets.core.sample_attributes import describe_samples
-from lagnet_widgets.core.series_names import without_replicate
-from lagnet_widgets.core.time_labels import parse_labels
+from lagnet_widgets.core.preparing import vocabulary
+from lagnet_widgets.core.preparing.cells import Cells
+from lagnet_widgets.core.preparing.measurements import Measurements, check_gene_count, check_sample_count
+from lagnet_widgets.core.preparing.notes import Notes, shortened, some_of
+from lagnet_widgets.core.preparing.sample_attributes import describe_samples
+from lagnet_widgets.core.preparing.series_names import without_replicate
+from lagnet_widgets.core.preparing.time_labels import parse_labels
 from lagnet_widgets.io.reading.grid import WIDEST_LONG_FORM
 from lagnet_widgets.io.reading.sources import check_size
 from lagnet_widgets.io.reading.table import Table

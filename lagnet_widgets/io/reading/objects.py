@@ -6,17 +6,17 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from lagnet_widgets.core import vocabulary
-from lagnet_widgets.core.cells import Cells, as_text
 from lagnet_widgets.core.errors import InputError, import_extra
-from lagnet_widgets.core.measurements import (
+from lagnet_widgets.core.preparing import vocabulary
+from lagnet_widgets.core.preparing.cells import Cells, as_text
+from lagnet_widgets.core.preparing.measurements import (
     Measurements,
     check_gene_count,
     frame_header,
     index_holds_ids,
 )
-from lagnet_widgets.core.notes import Notes
-from lagnet_widgets.core.sample_attributes import Attribute, describe_samples
+from lagnet_widgets.core.preparing.notes import Notes
+from lagnet_widgets.core.preparing.sample_attributes import Attribute, describe_samples
 from lagnet_widgets.io.reading.layouts import measurements
 from lagnet_widgets.io.reading.options import PREVIEW_COLUMNS, PREVIEW_ROWS, Reading
 from lagnet_widgets.io.reading.sources import check_size

@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 from typing import Literal, get_args
 
-from lagnet_widgets.core.cells import DecimalMark
 from lagnet_widgets.core.checks import check_choice
 from lagnet_widgets.core.errors import InputError
+from lagnet_widgets.core.preparing.cells import DecimalMark
 
 Layout = Literal["genes_in_rows", "genes_in_columns", "long"]
 Delimiter = Literal[",", "\t", ";", "|", " "]

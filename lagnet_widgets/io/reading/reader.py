@@ -8,13 +8,13 @@ from typing import IO, Any, Protocol
 
 import pandas as pd
 
-from lagnet_widgets.core.cells import DecimalMark
-from lagnet_widgets.core.cleaning import Cleaning, Missing, Uneven, clean
 from lagnet_widgets.core.errors import InputError
 from lagnet_widgets.core.expression import Expression
-from lagnet_widgets.core.measurements import Measurements
-from lagnet_widgets.core.notes import Notes
-from lagnet_widgets.core.sample_choice import Series, Times, series_on_offer
+from lagnet_widgets.core.preparing.cells import DecimalMark
+from lagnet_widgets.core.preparing.cleaning import Cleaning, Missing, Uneven, clean
+from lagnet_widgets.core.preparing.measurements import Measurements
+from lagnet_widgets.core.preparing.notes import Notes
+from lagnet_widgets.core.preparing.sample_choice import Series, Times, series_on_offer
 from lagnet_widgets.io.reading import delimited, field_formats, layouts, objects, sources
 from lagnet_widgets.io.reading.decoding import as_utf8
 from lagnet_widgets.io.reading.grid import Grid

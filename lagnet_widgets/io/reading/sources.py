@@ -13,7 +13,7 @@ from typing import Any
 
 from lagnet_widgets.core import limits
 from lagnet_widgets.core.errors import InputError
-from lagnet_widgets.core.notes import shortened, some_of
+from lagnet_widgets.core.preparing.notes import shortened, some_of
 
 _CHUNK = 1 << 22
 _DAMAGE = (OSError, EOFError, ValueError, RuntimeError, zlib.error, lzma.LZMAError, zipfile.BadZipFile)

@@ -3,12 +3,12 @@
 import numpy as np
 import pandas as pd
 
-from lagnet_widgets.core import vocabulary
-from lagnet_widgets.core.cells import Cells
-from lagnet_widgets.core.cleaning import check_numbers
-from lagnet_widgets.core.measurements import Measurements, check_sample_count
-from lagnet_widgets.core.notes import Notes, some_of
-from lagnet_widgets.core.time_labels import Samples
+from lagnet_widgets.core.preparing import vocabulary
+from lagnet_widgets.core.preparing.cells import Cells
+from lagnet_widgets.core.preparing.cleaning import check_numbers
+from lagnet_widgets.core.preparing.measurements import Measurements, check_sample_count
+from lagnet_widgets.core.preparing.notes import Notes, some_of
+from lagnet_widgets.core.preparing.time_labels import Samples
 from lagnet_widgets.io.reading.sources import check_size
 
 

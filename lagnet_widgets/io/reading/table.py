@@ -6,12 +6,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from lagnet_widgets.core.arrays import Integers, Mask
-from lagnet_widgets.core.cells import Cells
 from lagnet_widgets.core.display import counted
 from lagnet_widgets.core.errors import InputError
-from lagnet_widgets.core.notes import Notes, some_of
-from lagnet_widgets.core.sample_attributes import Attribute
-from lagnet_widgets.core.vocabulary import means_gene
+from lagnet_widgets.core.preparing.cells import Cells
+from lagnet_widgets.core.preparing.notes import Notes, some_of
+from lagnet_widgets.core.preparing.sample_attributes import Attribute
+from lagnet_widgets.core.preparing.vocabulary import means_gene
 from lagnet_widgets.io.reading.decimals import parse_cells
 from lagnet_widgets.io.reading.grid import Grid
 from lagnet_widgets.io.reading.headers import find_header, named_rows

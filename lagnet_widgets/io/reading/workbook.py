@@ -6,9 +6,9 @@ from collections.abc import Iterator
 from itertools import islice
 from typing import Any
 
-from lagnet_widgets.core.cells import as_text, parse_number
 from lagnet_widgets.core.errors import InputError
-from lagnet_widgets.core.notes import Notes, some_of
+from lagnet_widgets.core.preparing.cells import as_text, parse_number
+from lagnet_widgets.core.preparing.notes import Notes, some_of
 from lagnet_widgets.io.reading.grid import Grid, Row, pack
 from lagnet_widgets.io.reading.options import Reading
 from lagnet_widgets.io.reading.sources import check_size

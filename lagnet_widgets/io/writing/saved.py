@@ -22,10 +22,10 @@ from lagnet_widgets.core.errors import InputError
 from lagnet_widgets.core.expression import Expression
 from lagnet_widgets.core.lags import LagMethod
 from lagnet_widgets.core.network import Network
-from lagnet_widgets.core.nulls import Strengths
-from lagnet_widgets.core.scan import LINK
+from lagnet_widgets.core.resampling.nulls import Strengths
+from lagnet_widgets.core.resampling.surrogates import Null
+from lagnet_widgets.core.scanning.scan import LINK
 from lagnet_widgets.core.spurious import Spurious
-from lagnet_widgets.core.surrogates import Null
 from lagnet_widgets.core.view import View, changed_view
 from lagnet_widgets.io.writing.atomic import FilePath, write_atomically
 

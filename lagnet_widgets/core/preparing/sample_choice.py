@@ -8,12 +8,12 @@ import numpy as np
 import pandas as pd
 
 from lagnet_widgets.core.arrays import Floats
-from lagnet_widgets.core.cells import as_text
 from lagnet_widgets.core.display import counted
 from lagnet_widgets.core.errors import InputError
-from lagnet_widgets.core.notes import Notes, some_of
-from lagnet_widgets.core.series_names import words_of
-from lagnet_widgets.core.time_labels import Samples
+from lagnet_widgets.core.preparing.cells import as_text
+from lagnet_widgets.core.preparing.notes import Notes, some_of
+from lagnet_widgets.core.preparing.series_names import words_of
+from lagnet_widgets.core.preparing.time_labels import Samples
 
 Times = Sequence[float] | Floats | Mapping[Any, float] | Literal["none"] | None
 Series = str | int | Sequence[str] | None

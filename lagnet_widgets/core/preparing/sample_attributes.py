@@ -6,11 +6,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from lagnet_widgets.core import vocabulary
-from lagnet_widgets.core.cells import parse_number
-from lagnet_widgets.core.series_names import mostly_span_times, without_replicate
-from lagnet_widgets.core.time_labels import Samples, parse_labels
-from lagnet_widgets.core.time_mentions import unit_in_heading
+from lagnet_widgets.core.preparing import vocabulary
+from lagnet_widgets.core.preparing.cells import parse_number
+from lagnet_widgets.core.preparing.series_names import mostly_span_times, without_replicate
+from lagnet_widgets.core.preparing.time_labels import Samples, parse_labels
+from lagnet_widgets.core.preparing.time_mentions import unit_in_heading
 
 Attribute = tuple[str, list[str]]
 

@@ -7,7 +7,7 @@ import numpy as np
 from lagnet_widgets.core import limits
 from lagnet_widgets.core.arrays import Floats
 from lagnet_widgets.core.errors import InputError
-from lagnet_widgets.core.notes import some_of, with_unit
+from lagnet_widgets.core.preparing.notes import some_of, with_unit
 
 # As a share of the step: lets 0, 0.33, 0.67, 1 pass.
 _ROUNDING = 0.021

@@ -11,8 +11,8 @@ from numpy.typing import NDArray
 from lagnet_widgets.core import limits
 from lagnet_widgets.core.arrays import Floats
 from lagnet_widgets.core.criterion import TOLERANCE, Criterion
-from lagnet_widgets.core.screen import candidates, choose_screens
-from lagnet_widgets.core.windows import Windows, rescaled
+from lagnet_widgets.core.scanning.screen import candidates, choose_screens
+from lagnet_widgets.core.scanning.windows import Windows, rescaled
 
 # `source` and `target` are rows of the data; `shift` is the source's in the alignment that gave `r`.
 LINK = np.dtype(

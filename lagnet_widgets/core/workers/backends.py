@@ -11,8 +11,8 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Any, Protocol
 
-from lagnet_widgets.core.blas import single_threaded_blas
 from lagnet_widgets.core.errors import InputError
+from lagnet_widgets.core.workers.blas import single_threaded_blas
 
 
 class DaskClient(Protocol):

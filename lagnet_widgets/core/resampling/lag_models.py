@@ -7,8 +7,8 @@ import numpy as np
 
 from lagnet_widgets.core.arrays import Floats
 from lagnet_widgets.core.criterion import FEWEST_POINTS, TOLERANCE, Criterion
-from lagnet_widgets.core.overlap import correlation, overlap_strengths
-from lagnet_widgets.core.windows import rescaled
+from lagnet_widgets.core.resampling.overlap import correlation, overlap_strengths
+from lagnet_widgets.core.scanning.windows import rescaled
 
 LagMethod = Literal["paper", "calibrated"]
 

@@ -18,7 +18,7 @@ from numpy.typing import NDArray
 
 from lagnet_widgets.core.arrays import Integers, Mask
 from lagnet_widgets.core.criterion import Alignments
-from lagnet_widgets.core.windows import Side
+from lagnet_widgets.core.scanning.windows import Side
 
 Vectors = NDArray[np.float32]
 Screens = list[tuple[Vectors, Vectors]]

@@ -8,10 +8,10 @@ from itertools import pairwise
 import numpy as np
 
 from lagnet_widgets.core.arrays import Floats
-from lagnet_widgets.core.notes import some_of
-from lagnet_widgets.core.series_names import series_names, without_replicate
-from lagnet_widgets.core.spacing import is_even
-from lagnet_widgets.core.time_mentions import (
+from lagnet_widgets.core.preparing.notes import some_of
+from lagnet_widgets.core.preparing.series_names import series_names, without_replicate
+from lagnet_widgets.core.preparing.spacing import is_even
+from lagnet_widgets.core.preparing.time_mentions import (
     SECONDS,
     Mention,
     bare_mentions,

@@ -7,9 +7,9 @@ import numpy as np
 
 from lagnet_widgets.core.arrays import Floats, Integers
 from lagnet_widgets.core.criterion import TOLERANCE, Criterion
-from lagnet_widgets.core.lag_models import MODELS, LagMethod, LagModel, Pairs
-from lagnet_widgets.core.parallel import Runner
-from lagnet_widgets.core.scan import Links
+from lagnet_widgets.core.resampling.lag_models import MODELS, LagMethod, LagModel, Pairs
+from lagnet_widgets.core.scanning.scan import Links
+from lagnet_widgets.core.workers.parallel import Runner
 
 # Changing this changes the p-values that a seed gives.
 _RESAMPLES_IN_ROUND = 256

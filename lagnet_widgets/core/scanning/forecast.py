@@ -8,7 +8,7 @@ import numpy as np
 from lagnet_widgets.core import limits
 from lagnet_widgets.core.arrays import Floats
 from lagnet_widgets.core.errors import InputError
-from lagnet_widgets.core.scan import Scan
+from lagnet_widgets.core.scanning.scan import Scan
 
 _SAMPLE_SIZES = (24, 96, 384, 1536)
 _ENOUGH_EDGES = 1000

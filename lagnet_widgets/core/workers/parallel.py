@@ -7,8 +7,8 @@ from queue import Empty, SimpleQueue
 from threading import Event
 from typing import Any, TypeVar
 
-from lagnet_widgets.core.backends import PayloadUnreachable, Workers, open_backend
-from lagnet_widgets.core.progress import Progress, Tracker
+from lagnet_widgets.core.workers.backends import PayloadUnreachable, Workers, open_backend
+from lagnet_widgets.core.workers.progress import Progress, Tracker
 
 Payload = TypeVar("Payload")
 Job = TypeVar("Job")

@@ -8,10 +8,10 @@ import numpy as np
 
 from lagnet_widgets.core.arrays import Floats, read_only
 from lagnet_widgets.core.errors import InputError
-from lagnet_widgets.core.forecast import too_many_edges
-from lagnet_widgets.core.parallel import Runner
-from lagnet_widgets.core.scan import Block, Collector, Links, Overflow, Scan, relationships
-from lagnet_widgets.core.surrogates import Surrogate
+from lagnet_widgets.core.resampling.surrogates import Surrogate
+from lagnet_widgets.core.scanning.forecast import too_many_edges
+from lagnet_widgets.core.scanning.scan import Block, Collector, Links, Overflow, Scan, relationships
+from lagnet_widgets.core.workers.parallel import Runner
 
 # Multiply-adds in one job: well under a second, so that cancelling is prompt.
 _WORK_IN_JOB = 4e9

@@ -8,15 +8,16 @@ from typing import Literal, TypedDict, get_args
 import numpy as np
 import pandas as pd
 
-from lagnet_widgets.core import gene_cleaning, limits, spacing
+from lagnet_widgets.core import limits
 from lagnet_widgets.core.arrays import Floats, Mask
 from lagnet_widgets.core.checks import check_choice
 from lagnet_widgets.core.display import counted
 from lagnet_widgets.core.errors import InputError
-from lagnet_widgets.core.measurements import Measurements, too_many_samples
-from lagnet_widgets.core.notes import Notes, shortened, some_of
-from lagnet_widgets.core.sample_attributes import Attribute
-from lagnet_widgets.core.sample_choice import Series, Times, choose_samples
+from lagnet_widgets.core.preparing import gene_cleaning, spacing
+from lagnet_widgets.core.preparing.measurements import Measurements, too_many_samples
+from lagnet_widgets.core.preparing.notes import Notes, shortened, some_of
+from lagnet_widgets.core.preparing.sample_attributes import Attribute
+from lagnet_widgets.core.preparing.sample_choice import Series, Times, choose_samples
 
 Uneven = Literal["error", "interpolate", "stretch"]
 Missing = Literal["drop", "fill"]

@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Hashable, Sequence
 from string import ascii_lowercase
 
-from lagnet_widgets.core.time_mentions import Mention
+from lagnet_widgets.core.preparing.time_mentions import Mention
 
 _REPLICATE = re.compile(
     r"(?:(?<![a-z])(?:(?:biological|biol?|technical|tech)[ _.]?)?(?:replicate|replica|repeat|repl?)"

@@ -8,7 +8,7 @@ import pandas as pd
 
 from lagnet_widgets.core.arrays import Floats, Mask
 from lagnet_widgets.core.display import counted
-from lagnet_widgets.core.notes import Notes, some_of
+from lagnet_widgets.core.preparing.notes import Notes, some_of
 
 _MONTH = "(?:jan|feb|mar|apr|may|jun|jul|aug|sep|sept|oct|nov|dec)"
 _DATE = re.compile(

@@ -6,14 +6,15 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from lagnet_widgets.core import limits, vocabulary
+from lagnet_widgets.core import limits
 from lagnet_widgets.core.arrays import Integers, Mask
-from lagnet_widgets.core.cells import Cells, DecimalMark, as_text
 from lagnet_widgets.core.display import counted
 from lagnet_widgets.core.errors import InputError
-from lagnet_widgets.core.notes import Notes, some_of
-from lagnet_widgets.core.sample_attributes import Attribute, describe_samples
-from lagnet_widgets.core.time_labels import Samples
+from lagnet_widgets.core.preparing import vocabulary
+from lagnet_widgets.core.preparing.cells import Cells, DecimalMark, as_text
+from lagnet_widgets.core.preparing.notes import Notes, some_of
+from lagnet_widgets.core.preparing.sample_attributes import Attribute, describe_samples
+from lagnet_widgets.core.preparing.time_labels import Samples
 
 
 @dataclass(frozen=True)

@@ -9,8 +9,8 @@ import numpy as np
 
 from lagnet_widgets.core.arrays import Floats, Integers
 from lagnet_widgets.core.criterion import transformed
-from lagnet_widgets.core.smoothness import Process, arranged, fit_process, smoothness
-from lagnet_widgets.core.windows import rescaled
+from lagnet_widgets.core.resampling.smoothness import Process, arranged, fit_process, smoothness
+from lagnet_widgets.core.scanning.windows import rescaled
 
 Null = Literal["permutation", "autocorrelated"]
 Surrogate = Callable[[Floats, np.random.Generator], Floats]

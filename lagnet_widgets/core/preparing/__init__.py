@@ -1,0 +1,1 @@
+"""Turns labelled samples into clean, evenly spaced series."""

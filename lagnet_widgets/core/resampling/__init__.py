@@ -1,0 +1,1 @@
+"""Null data for the networks, and bootstrap models for the lags."""

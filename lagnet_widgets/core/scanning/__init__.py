@@ -1,0 +1,1 @@
+"""The search for pairs of genes that reach a threshold."""

@@ -1,0 +1,1 @@
+"""Where long calls run, and how they report and stop."""
