@@ -209,3 +209,11 @@ def test_limits(monkeypatch, limit):
 def test_interpolation_past_the_limit_is_refused():
     with pytest.raises(InputError, match="past the limit"):
         Expression.from_array(ROWS, times=[0, 1, 2, 1e12], uneven="interpolate")
+
+
+def test_raw_counts_of_unequal_depth_get_a_note():
+    rng = np.random.default_rng(0)
+    rates = rng.uniform(20, 500, (100, 1))
+    uneven, even = (rng.poisson(rates * depths) for depths in (np.linspace(0.6, 1.6, 8), np.ones(8)))
+    assert "raw counts" in Expression.from_array(uneven, times=range(8)).notes[0]
+    assert Expression.from_array(even, times=range(8)).notes == ()

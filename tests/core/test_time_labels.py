@@ -152,3 +152,33 @@ def test_any_labels_give_one_time_or_none_for_each(labels):
     samples = parse_labels(labels)
     assert len(samples.times) == len(samples.series) == len(labels)
     assert not np.isinf(samples.times).any()
+
+
+@pytest.mark.parametrize("pattern", ["Donor{}_D{}", "iPSC{}_d{}", "P{}_d{}", "Line{}_Day_{}"])
+def test_a_subject_number_is_not_the_day(pattern):
+    samples = parse_labels([pattern.format(subject, day) for subject in (1, 2, 3) for day in (0, 2, 4, 6)])
+    assert (samples.times.tolist(), samples.unit) == ([0, 2, 4, 6] * 3, "d")
+
+
+@pytest.mark.parametrize(
+    ("labels", "hours", "note"),
+    [
+        ("16:00|20:00|00:00|04:00", [16, 20, 24, 28], "past midnight"),
+        ("00:00|12:00|00:00|12:00", [0, 12, 24, 36], "past midnight"),
+        ("Day1_00:00|Day1_12:00|Day2_00:00|Day2_12:00", [0, 12, 24, 36], "Joined day"),
+        ("WT_Day1_ZT0|WT_Day1_ZT12|WT_Day2_ZT0|WT_Day2_ZT12", [0, 12, 24, 36], "Joined day"),
+    ],
+)
+def test_times_of_day_run_on_through_the_days(labels, hours, note):
+    samples = parse_labels(labels.split("|"))
+    assert (samples.times.tolist(), samples.unit, len(set(samples.series))) == (hours, "h", 1)
+    assert note in samples.notes[0]
+
+
+@pytest.mark.parametrize("stem", ["pH", "WT_pH", "dose_", "NaCl_", "temp"])
+def test_conditions_are_not_times(stem):
+    assert not parse_labels([f"{stem}{level}" for level in (2, 4, 6, 8)]).timed
+
+
+def test_m_may_be_months():
+    assert "months" in parse_labels(["3m", "6m", "9m"]).notes[0]

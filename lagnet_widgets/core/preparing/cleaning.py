@@ -61,6 +61,7 @@ def clean(found: Measurements, options: Cleaning, notes: Notes) -> Ready:
     annotations = found.annotations + _untimed_columns(found, chosen, options, notes)
     genes = pd.Index(gene_cleaning.unique_ids(found.genes, notes), name="gene")
     matrix = found.cells.numbers[:, chosen]
+    gene_cleaning.note_raw_counts(matrix, notes)
     unit = None
     if times is not None:
         unit = options.time_unit or (found.samples.unit if options.times is None else None)

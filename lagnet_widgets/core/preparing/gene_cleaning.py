@@ -85,6 +85,19 @@ def note_ties(matrix: Floats, genes: "pd.Index[str]", notes: Notes) -> None:
         )
 
 
+def note_raw_counts(matrix: Floats, notes: Notes) -> None:
+    """No null allows for a factor that all genes share."""
+    complete = matrix[~np.isnan(matrix).any(axis=1)]
+    if len(complete) < 50 or complete.min() < 0 or complete.max() < 100 or (complete % 1).any():
+        return
+    totals = complete.sum(axis=0)
+    if totals.min() > 0 and (ratio := totals.max() / totals.min()) > 1.15:
+        notes.add(
+            f"These look like raw counts, with sample totals up to {ratio:.2g} times each other. Normalise "
+            "them first: unequal depth makes all genes rise and fall together, and no estimate allows for it."
+        )
+
+
 def most_variable_rows(matrix: Floats, count: int) -> Mask:
     keep = np.zeros(len(matrix), dtype=bool)
     keep[np.argsort(-matrix.var(axis=1), kind="stable")[:count]] = True

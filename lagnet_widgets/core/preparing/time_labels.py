@@ -8,6 +8,7 @@ from itertools import pairwise
 import numpy as np
 
 from lagnet_widgets.core.arrays import Floats
+from lagnet_widgets.core.preparing.clock_times import clocks_as_durations
 from lagnet_widgets.core.preparing.notes import some_of
 from lagnet_widgets.core.preparing.series_names import series_names, without_replicate
 from lagnet_widgets.core.preparing.spacing import is_even
@@ -21,7 +22,8 @@ from lagnet_widgets.core.preparing.time_mentions import (
 
 _SAMPLE_WORD = re.compile(
     r"(?:^|[\W_])(?:s|v|samples?|array|chip|lib|library|col|column|patient|subject|donor|mouse|id|no|gsm"
-    r"|[sed]r[rxs]|sam[nde]a?|unnamed|well|cell|exp|run)[\W_]*$",
+    r"|[sed]r[rxs]|sam[nde]a?|unnamed|well|cell|exp|run"
+    r"|ph|od|moi|dose|conc|concentration|dilution|temp|temperature|nacl|salt|glucose)[\W_]*$",
     re.IGNORECASE,
 )
 _FILE_ENDING = re.compile(r"(?:\.(?:bam|sam|cel|gz|txt|tsv|csv|sf|fastq|fq))+$", re.IGNORECASE)
@@ -57,7 +59,7 @@ class Samples:
 def parse_labels(labels: list[str], *, declared: bool = False) -> Samples:
     """Read labels such as `WT_0h_rep2`. `declared` says that a heading calls them times."""
     notes: list[str] = []
-    plain = _normalised(labels)
+    plain = clocks_as_durations(_normalised(labels), notes)
     if not declared:
         plain = _without_copy_numbers(plain, notes)
     chosen = _marked_times(plain) or _bare_times(plain, declared)
@@ -73,6 +75,8 @@ def parse_labels(labels: list[str], *, declared: bool = False) -> Samples:
         notes.append(
             "ZT and CT start again each day. If these samples are from successive days, pass times=."
         )
+    if unit == "min" and all(re.search(r"\dm(?![^\W\d_])", plain[position]) for position in chosen):
+        notes.append("Took m to mean minutes. If it means months, pass time_unit='months'.")
     if not declared and unit is None and _is_count(times[list(chosen)]):
         notes.append(
             f"The labels {some_of(labels[position] for position in chosen)} were taken as times. "

@@ -20,7 +20,7 @@ _NUMBER = r"(?<!\d)(?P<number>\d{1,9}(?:[.,p]\d{1,17})?|(?<![\w.])\.\d{1,9})(?!\
 _UNIT_END = r"(?:(?![^\W\d_])|(?=r(?:ep)?\d)|(?-i:(?<=[hrnd])(?=[A-Z])))"
 _WITH_UNIT = re.compile(rf"{_NUMBER}[ _.-]?\(?(?P<unit>{_UNIT}){_UNIT_END}", re.IGNORECASE)
 _WITH_MARKER = re.compile(
-    r"(?:(?<![^\W\d_])|(?-i:(?<=[a-z])(?=[A-Z])))"
+    r"(?:(?<![^\W\d_])|(?-i:(?<=[a-z])(?<!\bp)(?<!_p)(?=[A-Z])))"
     r"(?P<marker>time[ _.-]?point|time|tp|t|zt|ct|days?|d|hours?|hr|h|weeks?|wk|min|month|[hd]p[if])"
     rf"[ _.=:+-]{{0,3}}{_NUMBER}",
     re.IGNORECASE,
@@ -65,7 +65,8 @@ def marked_mentions(label: str) -> list[Mention]:
     label = _HOURS_AND_MINUTES.sub(lambda m: f"{int(m[1]) * 60 + int(m[2] or m[3])}min", label)
     markers = {match.start("number"): match for match in _WITH_MARKER.finditer(label)}
     mentions = []
-    for rank, match in enumerate(reversed(list(_WITH_UNIT.finditer(label)))):
+    with_unit = [match for match in _WITH_UNIT.finditer(label) if not _unit_marks_the_next(match, markers)]
+    for rank, match in enumerate(reversed(with_unit)):
         start = markers.pop(match.start("number"), match).start()
         mentions.append(_mention(f"unit {rank}", match, unit_named(match["unit"]), start))
     for match in markers.values():
@@ -73,6 +74,15 @@ def marked_mentions(label: str) -> list[Mention]:
             _mention(match["marker"].casefold(), match, unit_named(match["marker"]), match.start())
         )
     return mentions
+
+
+def _unit_marks_the_next(match: re.Match[str], markers: dict[int, re.Match[str]]) -> bool:
+    """The D of Donor1_D0 goes with the 0, but the h of 4_h_1 and of T4h_1 with the 4."""
+    marker = next((each for each in markers.values() if each.start("marker") == match.start("unit")), None)
+    if marker is None or match.end("number") == match.start("unit") or match.start("number") in markers:
+        return False
+    numbers_a_word = re.search(r"[^\W\d_]{2}$", match.string[: match.start("number")])
+    return marker.end("marker") == marker.start("number") or bool(numbers_a_word)
 
 
 def bare_mentions(label: str) -> list[Mention]:

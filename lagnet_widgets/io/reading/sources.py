@@ -130,6 +130,11 @@ def _unzipped(data: bytes) -> bytes:
         names = [name for name in archive.namelist() if not name.endswith("/") and "__MACOSX" not in name]
         if "[Content_Types].xml" in names:
             return data
+        if {"manifest.json", "edges.npy"} <= set(names):
+            raise InputError(
+                "This is a saved analysis, not a table. Open it with Explorer.load or load_analysis, or give "
+                "it a name that ends in .lagnet for the loader and lagnet app."
+            )
         if len(names) != 1:
             raise InputError(
                 f"The archive holds {len(names)} files ({some_of(names)}). Unpack it and pass one, or, if it "
