@@ -57,3 +57,10 @@ def test_the_demo_never_overwrites_edits(tmp_path):
         demo.copy_notebooks(tmp_path)
         assert tour.read_text("utf-8") == edited
         assert demo._unedited_tour(tmp_path) is None
+
+
+def test_repeated_series_flags_average_them(table):
+    values = table.values
+    pd.concat([values.add_prefix("wt_t"), (values + 2).add_prefix("ko_t")], axis=1).to_csv("two.csv")
+    assert main(["run", "two.csv", "--series", "wt", "--series", "ko", "--n-nulls", "1"]) == 0
+    assert lw.load_analysis("two-lagnet/analysis.lagnet").data.matrix == pytest.approx(table.matrix + 1)

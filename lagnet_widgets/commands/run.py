@@ -24,7 +24,7 @@ OUTPUTS = ("relationships.csv", "report.html", "analysis.lagnet")
 # Each flag is the Python argument of the same name, and left out it has that argument's default.
 _FLAGS: dict[str, dict[str, dict[str, Any]]] = {
     "reading": {
-        "series": {"help": "which series of the file"},
+        "series": {"action": "append", "help": "which series of the file; repeat it to average several"},
         "times": {"help": "one for each sample, as in 0,7,14; or none"},
         "time_unit": {"help": "what to call the unit of time"},
         "uneven": {"choices": get_args(Uneven), "help": "what to do with uneven times (error)"},
@@ -71,6 +71,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def _in_flags(message: str) -> str:
     """Remedies name Python arguments, which here are flags."""
     names = "|".join(name for flags in _FLAGS.values() for name in flags)
+    message = message.replace("give series= a list", "repeat series=")
     return re.sub(rf"(?<![\w(])({names})=", lambda found: f"--{found[1].replace('_', '-')}=", message)
 
 
@@ -80,6 +81,8 @@ def _analyse_file(arguments: argparse.Namespace, folder: Path) -> None:
         for flags in _FLAGS.values()
     )
     reading["times"] = parse_times(reading.get("times", ""))
+    if len(reading.get("series", ())) == 1:
+        [reading["series"]] = reading["series"]
     view.setdefault("lags", "all")
     with warnings.catch_warnings(action="ignore", category=DataWarning):
         data = read_expression(arguments.file, **reading)

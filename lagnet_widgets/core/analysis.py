@@ -11,6 +11,7 @@ import pandas as pd
 
 from lagnet_widgets.core.arrays import Floats, Integers, read_only
 from lagnet_widgets.core.display import Shown
+from lagnet_widgets.core.errors import InputError
 from lagnet_widgets.core.expression import Expression
 from lagnet_widgets.core.lags import LagMethod, LagTest
 from lagnet_widgets.core.network import Network
@@ -199,3 +200,11 @@ class Analysis(Shown):
 
     def _table(self) -> pd.DataFrame:
         return self._rows(self._order[:5])
+
+
+def check_analysis(analysis: object) -> None:
+    if not isinstance(analysis, Analysis):
+        raise InputError(
+            f"This needs an Analysis, not a {type(analysis).__name__}. Pass analyse(network), "
+            "or an Explorer's state.analysis."
+        )

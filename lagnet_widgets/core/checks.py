@@ -27,7 +27,10 @@ def check_share(name: str, value: object, *, allow_zero: bool = False) -> float:
         if 0 < share <= 1 or (allow_zero and share == 0):
             return share
     lower = "from 0 to" if allow_zero else "above 0 and at most"
-    raise InputError(f"{name} must be a number {lower} 1, not {value!r}. Write 95% as 0.95.")
+    meant = float(value) if isinstance(value, Real) and 1 < float(value) <= 100 else 95
+    raise InputError(
+        f"{name} must be a number {lower} 1, not {value!r}. Write {meant:g}% as {meant / 100:g}."
+    )
 
 
 def seed_from(rng: Seed) -> int:

@@ -60,6 +60,10 @@ def _checked_genes(genes: object, cached: Network) -> tuple[str, ...]:
 
 
 def _checked(name: str, value: Any, cached: Network) -> Any:
+    if name in ("max_shift", "boundary", "transform", "measure"):
+        raise InputError(
+            f"{name} belongs to the network. Pass build_network(data, {name}={value!r}) for data."
+        )
     if name not in FIELDS:
         raise InputError(f"{name!r} is not a setting. The settings are {', '.join(FIELDS)}.")
     kind = View.__annotations__[name]

@@ -11,11 +11,12 @@ from lagnet_widgets.core.expression import Expression
 from lagnet_widgets.core.lags import LagMethod
 from lagnet_widgets.core.probability import error_probability
 from lagnet_widgets.core.resampling.surrogates import Null
+from lagnet_widgets.core.spurious import SpuriousRate
 
 NULL_NAMES = {"permutation": "by permutation", "autocorrelated": "allowing for smoothness"}
 METHOD_NAMES = {"paper": "the paper’s test", "calibrated": "the calibrated test"}
 NO_TIMES = "These data have no times, so there are no lags. Pass times= when you load them."
-NO_SHIFT = "No lags were searched for, because max_shift is 0."
+NO_SHIFT = "No lags were searched for: max_shift is 0, as it is by default with under five times."
 
 
 def number(value: float, spec: str = ".3f") -> str:
@@ -50,16 +51,23 @@ def count(analysis: Analysis) -> str:
     return f"{counted(len(shown), noun)}{around} among {genes}"
 
 
+def _ceiling(rate: SpuriousRate) -> str:
+    """Among few relationships, the estimate alone would mislead."""
+    return f" (up to {percent(rate.high)})" if rate.high > 1.5 * rate.dfdr + 0.1 else ""
+
+
 def spurious(analysis: Analysis) -> str:
     """The error estimates, and what they refer to where filters show only part of that."""
     lagged = analysis._lagged_only
     rates = {null: rate for null in analysis.spurious if (rate := analysis._rate(null, lagged=lagged))}
     if not rates or not len(analysis.shown):
         return ""
-    first, *others = rates
-    text = f"about {percent(rates[first].dfdr)} spurious {NULL_NAMES[first]}"
-    text += "".join(f", {percent(rates[null].dfdr)} {NULL_NAMES[null]}" for null in others)
-    if (total := rates[first].observed) != len(analysis.shown):
+    text = ", ".join(
+        f"{percent(rate.dfdr)}{_ceiling(rate)}{'' if index else ' spurious'} {NULL_NAMES[null]}"
+        for index, (null, rate) in enumerate(rates.items())
+    )
+    text = f"about {text}"
+    if (total := next(iter(rates.values())).observed) != len(analysis.shown):
         return f"of all {total:,}{' lagged ones' if lagged else ''}, {text}"
     return text
 
@@ -103,6 +111,10 @@ def remarks(analysis: Analysis) -> list[str]:
         lines.append(
             "Smooth series match by chance more often than shuffled ones, so the larger figure is the safer."
         )
+    elif shuffled and shuffled.dfdr > 0.5:
+        lines.append("Most of these could be chance. Raise the threshold, or keep fewer genes.")
+    if analysis.data.times is not None:
+        lines.append(why_no_lags(analysis))
     return list(filter(None, lines))
 
 
@@ -127,8 +139,8 @@ def lag_errors(analysis: Analysis) -> str:
     if test is None or not (test._p_values <= view.alpha).any():
         return ""
     contemporaneous = test.p_contemporaneous(view.alpha)
-    low, high = test.interval(view.alpha)
-    text = f"About {percent(contemporaneous)} of them ({percent(low)} to {percent(high)}) have no true lag."
+    _, high = test.interval(view.alpha)
+    text = f"About {percent(contemporaneous)} (up to {percent(high)}) of the significant lags are truly zero."
     if rate := analysis._rate(view.null, lagged=True):
         independent = error_probability(rate.dfdr, contemporaneous)
         disjoint = error_probability(rate.dfdr, contemporaneous, assume="disjoint")
@@ -140,16 +152,25 @@ def lag_errors(analysis: Analysis) -> str:
 
 
 def lag_comparison(analysis: Analysis) -> str:
+    """Why the two methods differ, where that matters to the result on screen."""
+    alpha, links = analysis.view.alpha, analysis.network._links
     paper, calibrated = (analysis._lag_test(analysis.network, method) for method in get_args(LagMethod))
-    if paper is None or calibrated is None:
-        return ""
-    hopeful, sound = (test.p_contemporaneous(analysis.view.alpha) for test in (paper, calibrated))
-    if not (paper._p_values <= analysis.view.alpha).any() or not _disagree(hopeful, sound):
-        return ""
-    return (
-        f"The paper’s test says {percent(hopeful)} and the calibrated one {percent(sound)}: only the second "
-        "allows for these lags having been picked for not being zero."
-    )
+    if paper is not None and calibrated is not None:
+        hopeful, sound = (test.p_contemporaneous(alpha) for test in (paper, calibrated))
+        few, many = (int(np.count_nonzero(test._p_values <= alpha)) for test in (paper, calibrated))
+        if few and _disagree(hopeful, sound):
+            return (
+                f"The paper’s test says {percent(hopeful)} and the calibrated one {percent(sound)}: only the "
+                "second allows for these lags having been picked for not being zero."
+            )
+        if many > 2 * few + 5:
+            return (
+                f"The paper’s test finds {few:,} and the calibrated one {many:,}: the first takes a pair’s "
+                "own lag or mirroring for noise."
+            )
+    if analysis.view.lag_method == "paper" and (links["r"][links["lag"] > 0] < 0).any():
+        return "The paper’s test almost never passes a negative relationship; the calibrated one can."
+    return ""
 
 
 def edge(analysis: Analysis, label: int) -> str:

@@ -12,7 +12,19 @@ from lagnet_widgets.core.criterion import TOLERANCE
 from lagnet_widgets.core.lags import LagTest
 from lagnet_widgets.core.tails import Model, TailFit, fit_tail
 from lagnet_widgets.figures import sentences
-from lagnet_widgets.figures.chart import BLUE, GREEN, GREY, ORANGE, PINK, Axis, Chart, Dash, Series, band
+from lagnet_widgets.figures.chart import (
+    BLUE,
+    GREEN,
+    GREY,
+    ORANGE,
+    PINK,
+    VERMILION,
+    Axis,
+    Chart,
+    Dash,
+    Series,
+    band,
+)
 
 _NULL_COLOURS = {"permutation": BLUE, "autocorrelated": ORANGE}
 _FIT_STYLES: dict[Model, tuple[str, str, Dash]] = {
@@ -48,11 +60,11 @@ def _error_charts(analysis: Analysis) -> tuple[Chart, Chart | None]:
                 curve = curve[enough]
             label = "" if lagged else sentences.NULL_NAMES[null]
             rates.append(Series("line", curve.index, curve["dfdr"], colour, label, dash))
-            tops.append(curve["dfdr"].max() if len(curve) else 0)
+            tops += curve["high" if lagged == analysis._lagged_only else "dfdr"].tolist()
             if lagged == analysis._lagged_only:
                 rates.append(band(curve.index, curve["low"], curve["high"], colour))
     count_axis = Axis("relationships", 0.8, 1.5 * max(10, len(links)), "log", ticks=4)
-    rate_axis = Axis("spurious (dFDR)", 0, min(1.04, 1.3 * max(tops)), "percent", ticks=4)
+    rate_axis = Axis("spurious (dFDR)", 0, min(1.04, 1.08 * max(tops)), "percent", ticks=4)
     return Chart(x, count_axis, tuple(counts)), Chart(x, rate_axis, tuple(rates)) if rates else None
 
 
@@ -75,7 +87,7 @@ def p_value_chart(analysis: Analysis) -> Chart | None:
     test = analysis.lag_test
     if test is None or not len(p_values := test._p_values[~np.isnan(test._p_values)]):
         return None
-    alpha = Series("rule", [analysis.view.alpha], colour=GREY, label="α", dash="dashed")
+    alpha = Series("rule", [analysis.view.alpha], colour=VERMILION, label="α")
     return _histogram(p_values, np.linspace(0, 1, 21), Axis("p-value", -0.02, 1.02, ticks=2), "lags", alpha)
 
 
@@ -119,14 +131,10 @@ def tail_caption(analysis: Analysis) -> str:
     fit = tail.fits["three_parameter"]
     if fit.reason:
         return f"No β from least squares: {fit.reason}. Lower the cut-off or the threshold."
-    rivals = ", ".join(
-        f"{_FIT_STYLES[model][0]}: {sentences.number(other.r_squared, '.2f')}"
-        for model, other in tail.fits.items()
-        if other is not fit
-    )
+    fixed, power = (sentences.number(tail.fits[model].r_squared, ".2f") for model in ("log", "power"))
     return (
         f"Least squares gives β = {sentences.number(fit.beta, '.2f')} ± {fit.standard_errors['beta']:.2f} "
-        f"for all relationships, with R² = {fit.r_squared:.3f} ({rivals})."
+        f"for all relationships. R² is {fit.r_squared:.3f}, against {fixed} (dotted) and {power} (dashed)."
     )
 
 
@@ -151,7 +159,7 @@ def tail_chart(analysis: Analysis) -> Chart | None:
             label, colour, dash = _FIT_STYLES[model]
             series.append(Series("line", along, fit.predict((along + 1) / top), colour, label, dash))
     # On a linear axis the few genes of the tail would lie flat along the bottom.
-    highest = min(1.05, 2.5 * share[points["in_tail"].to_numpy()].max())
+    highest = 1.08 * share[share <= 2.5 * share[points["in_tail"].to_numpy()].max()].max()
     x = (
         Axis.around("partners K", k, "log")
         if log

@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING, Any
 import ipywidgets as widgets
 
 from lagnet_widgets.core.checks import Seed
-from lagnet_widgets.core.display import counted
 from lagnet_widgets.core.expression import Expression
 from lagnet_widgets.io.writing.atomic import FilePath
 from lagnet_widgets.io.writing.exports import FigureName, export
@@ -58,13 +57,7 @@ class _Tabs(Panel):
 
 
 def _about(data: Expression) -> str:
-    title = markup.span(data.summary, "title")
-    if not data.notes:
-        return title
-    first, *others = data.notes
-    if not others:
-        return title + markup.line(first, "quiet")
-    return title + markup.fold(f"{first} ({counted(len(others), 'more note')})", others)
+    return markup.span(data.summary, "title") + markup.line(" ".join(data.notes), "quiet")
 
 
 class Explorer(parts.Owner):

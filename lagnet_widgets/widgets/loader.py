@@ -10,7 +10,6 @@ import ipywidgets as widgets
 
 from lagnet_widgets import datasets
 from lagnet_widgets.core.analysis import Analysis
-from lagnet_widgets.core.display import counted
 from lagnet_widgets.core.errors import InputError
 from lagnet_widgets.core.expression import Expression
 from lagnet_widgets.io.reading import preview
@@ -23,6 +22,7 @@ from lagnet_widgets.widgets.reading_controls import ReadingControls, understood_
 from lagnet_widgets.widgets.upload import Upload
 
 _ROWS, _COLUMNS = 5, 12
+_BELOW = " The controls below set these options."
 
 
 def _corner(data: Expression) -> str:
@@ -58,10 +58,11 @@ class Loader(parts.Owner):
         self._reopen.on_click(lambda _: self._show_details(True))
         self._show_details(False)
 
-        upload = Upload(lambda name, content: self._attempt(lambda: self._open(name, content)), self._refuse)
+        self._path = self._path_box(path) if allow_paths else []
+        upload = Upload(self._open_upload, self._refuse)
         example = widgets.Button(description="Yeast example")
         example.on_click(lambda _: self._attempt(self._explore_example))
-        ways = [upload, *(self._path_box(path) if allow_paths else []), example, self._reopen]
+        ways = [upload, *self._path, example, self._reopen]
         self._panel = parts.box(
             "panel loader", parts.stylesheet(), parts.box("row", *ways), self._message, self._details
         )
@@ -113,6 +114,11 @@ class Loader(parts.Owner):
         if path := text.strip().strip('"'):
             self._attempt(lambda: self._open(Path(path).name, path))
 
+    def _open_upload(self, name: str, content: bytes) -> None:
+        if self._path:
+            self._path[0].value = ""
+        self._attempt(lambda: self._open(name, content))
+
     def _open(self, name: str, content: str | bytes) -> None:
         self._file = (name, content)
         self._controls.reset()
@@ -148,7 +154,7 @@ class Loader(parts.Owner):
         top = markup.grid(row[:_COLUMNS] for row in found.rows[: _ROWS + 1]) if found.rows else ""
         self._raw.value = markup.span(name, "strong") + markup.span(f" {understood_as(found)}", "quiet") + top
         if found.expression is None:
-            raise InputError(found.error)
+            raise InputError(f"{found.error}{_BELOW if '=' in str(found.error) else ''}")
         return found.expression
 
     def _describe(self) -> None:
@@ -157,8 +163,8 @@ class Loader(parts.Owner):
         self._result.value = (
             "" if data is None else markup.span(f"Read as: {data.summary}", "strong") + _corner(data)
         )
-        if data is not None and data.notes:
-            self._result.value += markup.fold(counted(len(data.notes), "note"), data.notes, opened=True)
+        if data is not None:
+            self._result.value += markup.bullets(data.notes)
 
     def _show_details(self, visible: bool) -> None:
         parts.show(self._details, visible)

@@ -26,9 +26,8 @@ def line(text: str, kind: str = "plain") -> str:
     return f'<div class="lagnet-{kind}">{escape(text)}</div>' if text else ""
 
 
-def fold(summary: str, items: Iterable[str], *, opened: bool = False) -> str:
-    listed = "".join(f"<li>{escape(item)}</li>" for item in items)
-    return f"<details{' open' * opened}><summary>{escape(summary)}</summary><ul>{listed}</ul></details>"
+def bullets(items: Iterable[str]) -> str:
+    return "".join(line(f"• {item}") for item in items)
 
 
 def grid(rows: Iterable[Iterable[object]]) -> str:

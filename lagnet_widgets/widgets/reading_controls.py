@@ -40,7 +40,7 @@ class ReadingControls:
             },
             "encoding": dropdown("encoding", {"detect": parts.NOTHING} | {name: name for name in _ENCODINGS}),
             "times": entry("times", "from the labels; or 0, 7, 14 …"),
-            "time_unit": entry("time unit", "min"),
+            "time_unit": entry("time unit", "detect"),
             "uneven": dropdown(
                 "uneven times",
                 {"stop": "error", "interpolate": "interpolate", "keep an even stretch": "stretch"},

@@ -39,7 +39,10 @@ def find_genes(analysis: Analysis, query: str) -> list[str]:
         return found
     for term in re.findall(r"[^\s,;]+", query):
         if not (more := matching(term.casefold())):
-            raise InputError(f"No gene matches “{term}”. If it was left out, the notes on the data say why.")
+            raise InputError(
+                f"No gene matches “{term}”. These data have IDs such as {genes[0]}, "
+                "and the notes on them say which were left out."
+            )
         found += more
     return found
 

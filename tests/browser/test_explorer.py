@@ -156,7 +156,7 @@ def test_the_lag_test_and_the_tail_fit(show, analysis):
         significant = len(analysis.lag_test.significant(alpha))
         expect(result).to_contain_text(f"{significant} of 149 lags significant")
         screen.wait_until(f"cy.edges('.significant').length === {significant}")
-    expect(result).to_contain_text(re.compile("no true lag.*independent.*disjoint"))
+    expect(result).to_contain_text(re.compile("truly zero.*independent.*disjoint"))
     screen.press("lags", "significant")
     screen.wait_for_edges(significant)
     screen.press("lags", "lagged")

@@ -101,7 +101,21 @@ def test_disagreeing_nulls_are_explained_and_agreeing_ones_are_not():
         lw.analyse(lw.simulate(300, smoothness=ar, rng=0).data, threshold=0.85) for ar in (0.8, 0)
     )
     assert "Smooth series" in " ".join(sentences.remarks(smooth))
-    assert sentences.remarks(rough) == []
+    assert "Smooth series" not in " ".join(sentences.remarks(rough))
+
+
+def test_a_wide_interval_shows_in_the_headline(analysis):
+    assert ") spurious by permutation" in sentences.headline(analysis.with_view(threshold=0.98))
+    assert "% spurious by permutation" in sentences.headline(analysis.with_view(threshold=0.9))
+
+
+def test_disagreeing_lag_tests_are_explained(analysis):
+    assert "The paper’s test finds" in sentences.lag_comparison(analysis)
+    assert "negative" in sentences.lag_comparison(analysis.with_view(threshold=0.9))
+    in_step = lw.simulate(100, contemporaneous_groups=1, group_size=100, period=7.5, noise=0.4, rng=0)
+    assert "picked for not being zero" in sentences.lag_comparison(
+        lw.analyse(in_step.data, threshold=0.9, alpha=0.05)
+    )
 
 
 def test_a_target_out_of_reach_is_said_to_be():

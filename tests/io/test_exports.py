@@ -105,9 +105,17 @@ def test_an_empty_network_exports_in_every_format(tmp_path, timed):
     )
     for ending in ("csv", "xlsx", "graphml", "cyjs", "html", "lagnet"):
         assert lw.export(empty, tmp_path / f"a.{ending}").stat().st_size
-    for figure in FIGURES:
-        assert lw.export(empty, tmp_path / "a.svg", figure=figure).stat().st_size
+    assert lw.export(empty, tmp_path / "a.svg").stat().st_size
+    for figure in FIGURES[1:]:
+        with pytest.raises(lw.InputError, match="nothing to draw"):
+            lw.export(empty, tmp_path / "a.svg", figure=figure)
     assert pd.read_csv(tmp_path / "a.csv").empty
+
+
+def test_a_bare_network_is_refused_with_the_remedy(analysis, tmp_path):
+    for call in (lw.export, lw.save_analysis, lambda network, _: lw.to_networkx(network)):
+        with pytest.raises(lw.InputError, match=r"analyse\(network\)"):
+            call(analysis.network, tmp_path / "a.csv")
 
 
 def test_an_unknown_ending_lists_the_known_ones(analysis, tmp_path):

@@ -121,3 +121,8 @@ def test_missing_places_are_named(analysis, tmp_path):
         lw.save_analysis(analysis, tmp_path / "nowhere" / "a.lagnet")
     with pytest.raises(lw.InputError, match="no file"):
         lw.load_analysis(tmp_path / "a.lagnet")
+
+
+def test_the_table_reader_recognises_a_saved_analysis():
+    with pytest.raises(lw.InputError, match="load_analysis"):
+        lw.read_expression(VERSION_1)

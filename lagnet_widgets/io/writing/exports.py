@@ -4,7 +4,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Literal, get_args
 
-from lagnet_widgets.core.analysis import Analysis
+from lagnet_widgets.core.analysis import Analysis, check_analysis
 from lagnet_widgets.core.checks import check_choice
 from lagnet_widgets.core.errors import InputError
 from lagnet_widgets.io.writing.atomic import FilePath, write_atomically
@@ -28,6 +28,7 @@ _PICTURES = (".svg", ".png")
 
 
 def export_bytes(analysis: Analysis, suffix: str, figure: str) -> bytes:
+    check_analysis(analysis)
     check_choice("figure", figure, get_args(FigureName))
     if suffix in _PICTURES:
         from lagnet_widgets.io.writing.pictures import picture_bytes

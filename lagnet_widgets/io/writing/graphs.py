@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from lagnet_widgets.core.analysis import Analysis
+from lagnet_widgets.core.analysis import Analysis, check_analysis
 from lagnet_widgets.figures.scene import current_scene
 from lagnet_widgets.io.writing.tables import settings, xml_safe
 
@@ -30,6 +30,7 @@ def to_networkx(analysis: Analysis) -> "MultiGraph[str]":
     """
     import networkx as nx
 
+    check_analysis(analysis)
     graph: MultiGraph[str] = nx.MultiGraph() if analysis.data.times is None else nx.MultiDiGraph()
     graph.graph.update(settings(analysis))
     connectivity = analysis.shown.connectivity

@@ -12,6 +12,7 @@ from matplotlib.lines import Line2D
 from matplotlib.text import Text
 
 from lagnet_widgets.core.analysis import Analysis
+from lagnet_widgets.core.errors import InputError
 from lagnet_widgets.figures import sentences, statistics, traces
 from lagnet_widgets.figures.chart import Chart, Series, legend_of
 from lagnet_widgets.figures.scene import graph_caption
@@ -81,8 +82,10 @@ def _figure(analysis: Analysis, name: str) -> Figure:
     else:
         title, charts = _CHARTS[name](analysis)
         present = [chart for chart in charts if chart]
+        if not present:
+            raise InputError(f"There is nothing to draw. {title}")
         shares = [2 if name in ("traces", "tail") and index == 0 else 1 for index in range(len(present))]
-        grid = figure.add_gridspec(1, max(1, len(present)), width_ratios=shares or None)
+        grid = figure.add_gridspec(1, len(present), width_ratios=shares)
         for index, chart in enumerate(present):
             _draw_chart(figure.add_subplot(grid[index]), chart)
         entries = [Line2D([], [], **_style(series)) for series in legend_of(*present)]

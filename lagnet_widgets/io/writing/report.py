@@ -20,7 +20,7 @@ def report_bytes(analysis: Analysis) -> bytes:
         "graph": ("Network", len(analysis.shown)),
         "traces": ("Expression of the selection", analysis.view.selected_genes),
         "errors": ("Chance relationships", len(analysis.cached)),
-        "lag_test": ("Lag test", analysis.lag_test),
+        "lag_test": ("Lag test", analysis.lag_test and analysis.network._links["lag"].any()),
         "tail": ("Connectivity", len(analysis.network)),
     }
     figures = {

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from lagnet_widgets._version import __version__
 from lagnet_widgets.core import limits
-from lagnet_widgets.core.analysis import Analysis
+from lagnet_widgets.core.analysis import Analysis, check_analysis
 from lagnet_widgets.core.arrays import read_only
 from lagnet_widgets.core.checks import check_choice, check_share, check_whole
 from lagnet_widgets.core.criterion import checked_criterion, transformed
@@ -50,6 +50,7 @@ def _describe_data(data: Expression) -> dict[str, Any]:
 
 
 def saved_bytes(analysis: Analysis) -> bytes:
+    check_analysis(analysis)
     arrays = {"values": analysis.data.matrix, "edges": analysis.cached._links}
     manifest: dict[str, Any] = {
         "format": FORMAT,

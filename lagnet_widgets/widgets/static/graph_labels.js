@@ -5,6 +5,7 @@ const MOST_LABELS = 160;
 // With more genes than this in view, only the selection's surroundings and the hubs are named.
 const CROWD = 110;
 const HUBS = 10;
+const SIDES = [[0, -1], [0, 1], [1, 0], [-1, 0], [0.7, -0.7], [-0.7, -0.7], [0.7, 0.7], [-0.7, 0.7]];
 
 function paintLabels(canvas, graph, theme, pan) {
   const context = prepared(canvas, graph.box);
@@ -20,9 +21,9 @@ function paintLabels(canvas, graph, theme, pan) {
     const radius = graph.radius(node) * graph.zoom;
     return [...screen(node), radius, radius];
   });
-  const taken = [];
-  const headings = new Map(crowded ? [] : inView.map((node) => [node, []]));
-  for (let edge = 0; edge < graph.count && !crowded; edge++) {
+  const taken = [[graph.box.width - 12, 35, 14, 37]]; // the zoom buttons
+  const headings = new Map((crowded ? inView.filter((node) => graph.near.has(node)) : inView).map((n) => [n, []]));
+  for (let edge = 0; edge < graph.count; edge++) {
     const [a, b] = [graph.source[edge], graph.target[edge]];
     const angle = Math.atan2(graph.py[b] - graph.py[a], graph.px[b] - graph.px[a]);
     headings.get(a)?.push([Math.cos(angle), Math.sin(angle)]);
@@ -49,7 +50,7 @@ function paintLabels(canvas, graph, theme, pan) {
     const [[x, y], gap] = [screen(node), graph.radius(node) * graph.zoom + 3];
     // Best of all on the side that the gene's edges leave free.
     const crowding = ([dx, dy]) => Math.max(-1, ...(headings.get(node) ?? []).map(([a, b]) => a * dx + b * dy));
-    const sides = [[0, -1], [0, 1], [1, 0], [-1, 0]].sort((a, b) => (crowding(a) > 0.6) - (crowding(b) > 0.6));
+    const sides = SIDES.map((side) => [...side, Math.max(0.5, crowding(side))]).sort((a, b) => a[2] - b[2]);
     const places = (half) => sides.map(([dx, dy]) => [x + dx * (gap + half), y + dy * (gap + 5)]);
     const [gene, selected] = [graph.genes[node], graph.selected.has(node)];
     const text = gene.length > 22 ? `${gene.slice(0, 21)}…` : gene;
@@ -81,7 +82,7 @@ function paintLabels(canvas, graph, theme, pan) {
   if (graph.selectedEdge >= 0) lag(graph.selectedEdge);
   others.filter((node) => graph.near.has(node)).slice(0, crowded ? HUBS : CROWD).forEach(name);
   others.filter((node) => !graph.near.has(node)).slice(0, crowded ? HUBS : CROWD).forEach(name);
-  const seen = (edge) => headings.has(graph.source[edge]) && headings.has(graph.target[edge]);
+  const seen = (edge) => !crowded && headings.has(graph.source[edge]) && headings.has(graph.target[edge]);
   const rest = [...Array(graph.count).keys()].filter((edge) => edge !== graph.selectedEdge && seen(edge));
   // In a thicket, a label beside one edge would lie across others.
   (rest.length <= CROWD ? rest : rest.filter((edge) => graph.highlighted.has(edge))).forEach(lag);

@@ -14,7 +14,8 @@ function element(tag, properties, ...children) {
 
 function heading(model, [name, title], [sorted, descending]) {
   const button = element("button", { title: HINTS[name] ?? "Sort", onclick: () => model.send({ sort: name }) }, title);
-  return element("th", { ariaSort: name !== sorted ? "none" : descending ? "descending" : "ascending" }, button);
+  const ariaSort = name !== sorted ? "none" : descending ? "descending" : "ascending";
+  return element("th", { className: `lagnet-column-${name}`, ariaSort }, button);
 }
 
 function row(model, content, cells, index) {
@@ -30,7 +31,9 @@ function row(model, content, cells, index) {
       className: edge === content.selected ? "lagnet-selected" : content.touching[index] ? "lagnet-touching" : "",
       onclick: select({ selected_edge: edge }),
     },
-    ...cells.map((text, column) => element("td", {}, column < 2 ? gene(text) : text)),
+    ...cells.map((text, column) =>
+      element("td", { className: `lagnet-column-${content.headings[column][0]}` }, column < 2 ? gene(text) : text),
+    ),
   );
 }
 
