@@ -19,7 +19,7 @@ from calibration_settings import lag_settings, spurious_settings
 DOCS = Path(__file__).resolve().parents[1] / "docs"
 NULLS = ("permutation", "autocorrelated")
 METHODS = ("paper", "calibrated")
-ALPHA = 0.05
+ALPHA, STRICT_ALPHA = 0.05, 0.01
 
 
 def judge_nulls(simulation, network, rng):
@@ -54,6 +54,8 @@ def judge_lag_tests(simulation, network, rng):
             "error": test.p_contemporaneous(ALPHA) - truth,
             "covered": low <= truth <= high,
             "width": high - low,
+            "strict_error": test.p_contemporaneous(STRICT_ALPHA)
+            - simulation.contemporaneous_share(test, STRICT_ALPHA),
             "true_lags": len(true_lags),
             "found": len(true_lags.intersection(significant)),
         }

@@ -46,6 +46,7 @@ def _accuracy(results, kind):
             "Coverage": f"{old['covered'].mean():.0%} / {new['covered'].mean():.0%}",
         }
         if kind == "lags":
+            lines[row]["Calibrated bias at α = 0.01"] = _span(_means(new, "strict_error"), _signed)
             lines[row]["True lags found"] = f"{_found(old)} / {_found(new)}" if _found(new) else ""
     return pd.DataFrame(lines).T.rename_axis("Data")
 

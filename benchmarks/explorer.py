@@ -4,6 +4,7 @@ import statistics
 import sys
 import tempfile
 import time
+import uuid
 from pathlib import Path
 
 from playwright.sync_api import expect, sync_playwright
@@ -15,13 +16,19 @@ from measure import medians, row
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 import chromium
 
-CELL = "import lagnet_widgets as lw\napp = lw.Explorer(lw.datasets.yeast())\napp"
+LOAD = "import lagnet_widgets as lw\ndata = lw.datasets.yeast()\n"
+SHOW = "lw.Explorer(data)"
 MEMORY = "print(open('/proc/self/status').read().split('VmHWM:')[1].split()[0], 'kB at most')"
 # Seconds from `act` until the frame after the one that drew `count` edges.
 UNTIL_PAINTED = """async (act, count) => {
     const frame = () => new Promise(requestAnimationFrame), start = performance.now();
-    act();
-    while (document.querySelector(".lagnet-stage")?.dataset.edges !== String(count)) await frame();
+    await new Promise((resolve) => {
+        const drawn = () => document.querySelector(".lagnet-stage")?.dataset.edges === String(count);
+        const watch = new MutationObserver(() => drawn() && resolve(watch.disconnect()));
+        watch.observe(document.body, { subtree: true, attributeFilter: ["data-edges"] });
+        act();
+        if (drawn()) resolve();
+    });
     await frame();
     await frame();
     return (performance.now() - start) / 1000;
@@ -39,26 +46,36 @@ def move(page, threshold, network):
     return seconds_to_paint(page, f"() => {slider}.set({threshold})", len(network.at(threshold)))
 
 
-def first_paint(browser, address, name):
-    """With a new kernel and an empty browser cache, so the imports, the data and the scripts all count."""
-    page = browser.new_page(viewport={"width": 1440, "height": 1100})
+def first_paint(browser, address, folder, *, warm):
+    """In a new kernel, with an empty browser cache. `warm` runs LOAD beforehand."""
+    name = uuid.uuid4().hex
+    chromium.write_notebook(
+        folder / f"{name}.ipynb", LOAD if warm else "", f"{LOAD * (not warm)}{SHOW}", MEMORY
+    )
+    page = browser.new_page(viewport={"width": 1440, "height": 1200})
     page.goto(f"{address}/lab/workspaces/{name}/tree/{name}.ipynb")
     chromium.wait_for_kernel(page)
-    time.sleep(2)
-    return page, seconds_to_paint(page, RUN_CELL, 239)
+    chromium.run_command(page, "notebook:run-cell-and-select-next")
+    time.sleep(3)
+    seconds = seconds_to_paint(page, RUN_CELL, 239)
+    expect(page.locator(".lagnet-sentence")).to_contain_text("smoothness", timeout=120_000)
+    return page, seconds
 
 
 def in_browser(browser, address, folder, network):
-    paints = []
-    for name in "abc":
-        chromium.write_notebook(folder / f"{name}.ipynb", CELL, MEMORY)
-        page, seconds = first_paint(browser, address, name)
-        paints.append(seconds)
-        screen = chromium.Screen(page.locator("body"))
-        expect(screen.find("sentence")).to_contain_text("smoothness", timeout=120_000)
-        if name != "c":
-            page.close()
-    row("running the cell to first paint, imports included", f"{statistics.median(paints):.2f} s")
+    page = None
+    for label, warm in (
+        ("a cell that also imports the package and reads the data", False),
+        (f"`{SHOW}`", True),
+    ):
+        paints = []
+        for _ in range(7):
+            if page:
+                page.close()
+            page, seconds = first_paint(browser, address, folder, warm=warm)
+            paints.append(seconds)
+        row(f"first paint after running {label}", f"{statistics.median(paints):.2f} s")
+    screen = chromium.Screen(page.locator("body"))
     moves(screen, network)
     screen.press("tab", "Lag test")
     screen.button("Run").click()

@@ -92,8 +92,9 @@ def corals(python):
     ours = lw.build_network(data, boundary="truncate")._links[["source", "target", "lag"]].tolist()
     assert set(ours) == local_maxima(peer["hits"])
     seconds, added, peak = alone(_truncated)
-    detail = f"{peer['seconds']:.3f} s, {seconds:.3f} s; the same {len(ours):,} edges"
-    row("yeast, truncate: CorALS ÷ build, time", f"{peer['seconds'] / seconds:.1f}", detail)
+    for way in ("plain", "tuned"):
+        detail = f"{peer[way]:.3f} s, {seconds:.3f} s; the same {len(ours):,} edges"
+        row(f"yeast, truncate: CorALS and a {way} threshold ÷ build", f"{peer[way] / seconds:.1f}", detail)
     detail = f"{added:.0f} MB, {peer['added']:.0f} MB; whole processes {peak:.0f} MB, {peer['peak']:.0f} MB"
     row("yeast, truncate: build ÷ CorALS, memory added", f"{added / peer['added']:.2f}", detail)
 

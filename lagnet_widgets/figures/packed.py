@@ -43,11 +43,12 @@ def _evened(points: Points) -> Points:
 
 def _components(sources: Integers, targets: Integers) -> list[tuple[Integers, _Shape]]:
     """Each component's genes and shape, largest first. Components that are alike share one shape."""
-    from scipy.sparse import coo_array, csgraph
+    from networkx.utils import UnionFind
 
-    size = max(sources.max(), targets.max()) + 1
-    graph = coo_array((np.ones(len(sources)), (sources, targets)), shape=(size, size))
-    labels = csgraph.connected_components(graph, directed=False)[1][sources]
+    groups: UnionFind[int] = UnionFind()
+    for source, target in zip(sources.tolist(), targets.tolist(), strict=True):
+        groups.union(source, target)
+    labels = np.array([groups[source] for source in sources.tolist()])
     order = np.argsort(labels, kind="stable")
     shapes: dict[bytes, _Shape] = {}
     components = []

@@ -9,28 +9,43 @@ Points are complex numbers, and edges 1 long or more.
 import numpy as np
 from numpy.typing import NDArray
 
-from lagnet_widgets.core.arrays import Integers
+from lagnet_widgets.core.arrays import Floats, Integers
 
 Points = NDArray[np.complex128]
 
 _TERMS = 120_000
 _ROUNDS = 70
+# Up to here Floyd and Warshall finish before scipy.sparse is imported, which the first paint would await.
+_MOST_FOR_DENSE_PATHS = 300
 _GOLDEN_ANGLE = np.pi * (3 - 5**0.5)
+
+
+def _distances(size: int, ends: Integers, other_ends: Integers, lengths: Floats, pivots: Integers) -> Floats:
+    """Shortest paths, genes × pivots."""
+    if size > _MOST_FOR_DENSE_PATHS:
+        from scipy.sparse import coo_array, csgraph
+
+        graph = coo_array((lengths, (ends, other_ends)), shape=(size, size))
+        return np.asarray(csgraph.dijkstra(graph.tocsr(), indices=pivots).T)
+    paths = np.where(np.eye(size), 0, np.inf)
+    paths[ends, other_ends] = lengths
+    for via in range(size):
+        np.minimum(paths, paths[:, via, None] + paths[via], out=paths)
+    return paths[:, pivots]
 
 
 def component_layout(size: int, sources: Integers, targets: Integers) -> Points:
     if size == 2:
         return np.array([-0.7, 0.7], np.complex128)
-    from scipy.sparse import coo_array, csgraph
-
     # Longer edges between busy genes give the crowded middle more room than the chains that leave it.
     degrees = np.bincount(np.concatenate([sources, targets]))
     lengths = (degrees[sources] + degrees[targets]) ** 0.3 * np.minimum(
         degrees[sources], degrees[targets]
     ) ** 0.25
-    graph = coo_array((lengths, (sources, targets)), shape=(size, size)).tocsr()
+    ends, other_ends = np.concatenate([sources, targets]), np.concatenate([targets, sources])
+    lengths = np.tile(lengths, 2)
     pivots = np.linspace(0, size - 1, min(size, max(16, _TERMS // size))).astype(np.int32)
-    distances = csgraph.shortest_path(graph, "D", directed=False, indices=pivots).T
+    distances = _distances(size, ends, other_ends, lengths, pivots)
 
     squares = distances**2
     centred = squares - squares.mean(axis=0) - squares.mean(axis=1, keepdims=True) + squares.mean()
@@ -41,8 +56,6 @@ def component_layout(size: int, sources: Integers, targets: Integers) -> Points:
     points += 0.3 * np.exp(1j * _GOLDEN_ANGLE * np.arange(size))
 
     # Each pivot stands for several genes; edges get terms of their own, since few of them end on a pivot.
-    ends, other_ends = np.concatenate([sources, targets]), np.concatenate([targets, sources])
-    lengths = np.tile(lengths, 2)
     edge_weight = (1.5 - len(pivots) / size) / lengths**2
     weights = (size / len(pivots)) ** 0.5 * np.divide(
         1, squares, out=np.zeros_like(squares), where=squares > 0

@@ -23,7 +23,7 @@ from lagnet_widgets.core.scanning.windows import Side
 Vectors = NDArray[np.float32]
 Screens = list[tuple[Vectors, Vectors]]
 
-TILE_ROWS, TILE_COLUMNS = 256, 768
+TILE_ROWS, TILE_COLUMNS = 512, 384
 # Far above float32 error, which is below 1e-4 for the longest series allowed.
 _CUT = np.float32(1 - 2e-4)
 # Below this T the bound rules nothing out, and scaling by it would magnify rounding.

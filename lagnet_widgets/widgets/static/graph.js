@@ -115,8 +115,8 @@ class GraphView {
       this.theme ??= themeOf(stage);
       if (whole) this.update(width, height);
       this.graph.scaleTo(cy.zoom());
-      this.restyle();
-      if (whole) this.elements = syncElements(cy, this.graph, this.elements);
+      if (whole) this.elements = syncElements(cy, this.graph, this.elements, () => this.restyle());
+      else this.restyle();
       paintBeneath(this.beneath, this.graph, this.theme, cy.pan());
       this.labels = paintLabels(this.above, this.graph, this.theme, cy.pan());
       stage.dataset.edges = this.graph.count;
@@ -142,7 +142,7 @@ class GraphView {
   }
 
   restyle() {
-    const look = JSON.stringify([this.graph.unit, this.graph.opacity, this.graph.zoom, this.theme]);
+    const look = JSON.stringify([this.graph.unit, this.graph.zoom, this.theme]);
     if (look !== this.look) this.cy.style(stylesheet(this.graph, this.theme));
     this.look = look;
   }
@@ -152,15 +152,13 @@ export default {
   render({ model, el }) {
     const life = new AbortController();
     // The two views are made independently, and a notebook may keep a cell off the page until it is scrolled to.
-    const search = setInterval(() => {
+    function search(pause) {
+      if (life.signal.aborted) return;
       const cy = cytoscapeBeside(el);
-      if (!cy) return;
-      clearInterval(search);
-      new GraphView(model, el, cy, life.signal);
-    }, 25);
-    return () => {
-      clearInterval(search);
-      life.abort();
-    };
+      if (cy) new GraphView(model, el, cy, life.signal);
+      else setTimeout(search, pause, Math.min(300, 1.15 * pause));
+    }
+    search(5);
+    return () => life.abort();
   },
 };

@@ -3,7 +3,7 @@
 
 // Cytoscape takes about 0.2 ms to add an element and as long to draw it. Past this many edges, the weaker
 // ones are painted on a canvas beneath it.
-const MOST_ELEMENT_EDGES = 400;
+const MOST_ELEMENT_EDGES = 250;
 const MOST_HIGHLIGHTED_EDGES = 150;
 
 function bytesOf(view) {

@@ -38,7 +38,7 @@ function stylesheet(graph, theme) {
       width: thin,
       "curve-style": "bezier",
       "control-point-step-size": 3 * unit,
-      "line-opacity": graph.opacity,
+      "line-opacity": 0.75,
       "overlay-opacity": 0,
       ...line(theme.line),
       ...arrow(1.6 * unit),
@@ -81,10 +81,12 @@ function wantedElements(graph) {
 }
 
 // Touch only the elements that differ from `previous`, and return what is there now.
-function syncElements(cy, graph, previous) {
+function syncElements(cy, graph, previous, restyle) {
   const wanted = wantedElements(graph);
+  cy.remove(cy.elements().filter((element) => !wanted.has(element.id())));
+  // Between removing and adding, there is least to restyle.
+  restyle();
   cy.batch(() => {
-    cy.remove(cy.elements().filter((element) => !wanted.has(element.id())));
     const added = [];
     for (const [id, element] of wanted) {
       const old = previous.get(id);
