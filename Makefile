@@ -7,7 +7,7 @@ demo: .venv/.demo
 	$(BIN)/lagnet demo $(ARGS)
 
 test: lint chromium
-	$(BIN)/pytest -q -n 2 --dist loadgroup $(ARGS)
+	$(BIN)/pytest -q -n 2 --dist worksteal $(ARGS)
 
 lint: .venv/.dev
 	$(BIN)/ruff check .

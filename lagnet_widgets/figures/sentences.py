@@ -66,7 +66,7 @@ def spurious(analysis: Analysis) -> str:
         f"{percent(rate.dfdr)}{_ceiling(rate)}{'' if index else ' spurious'} {NULL_NAMES[null]}"
         for index, (null, rate) in enumerate(rates.items())
     )
-    text = f"about {text}"
+    text = text.replace("<", "under ") if text.startswith("<") else f"about {text}"
     if (total := next(iter(rates.values())).observed) != len(analysis.shown):
         return f"of all {total:,}{' lagged ones' if lagged else ''}, {text}"
     return text

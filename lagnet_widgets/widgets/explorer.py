@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING, Any
 import ipywidgets as widgets
 
 from lagnet_widgets.core.checks import Seed
-from lagnet_widgets.core.expression import Expression
 from lagnet_widgets.io.writing.atomic import FilePath
 from lagnet_widgets.io.writing.exports import FigureName, export
 from lagnet_widgets.io.writing.graphs import to_networkx
@@ -56,10 +55,6 @@ class _Tabs(Panel):
         self._body.children = tuple(self._panels.values())
 
 
-def _about(data: Expression) -> str:
-    return markup.span(data.summary, "title") + markup.line(" ".join(data.notes), "quiet")
-
-
 class Explorer(parts.Owner):
     """All the panels, linked. `source` is data, a network, a finished analysis, or a `State` to share.
 
@@ -75,10 +70,12 @@ class Explorer(parts.Owner):
         self._fold = parts.box("fold")
         unfold = widgets.ToggleButton(description="Settings", tooltip="Change how the network is built")
         unfold.observe(lambda change: self._unfold(change["new"]), "value")
+        title = parts.text("name", markup.span(state.data.summary, "title"))
+        notes = parts.text(value=markup.line(" ".join(state.data.notes), "quiet"))
         # The graph is made first, so that it is the first to hear of each change.
         graph = GraphPanel(state)
         self.children = (
-            parts.box("header", parts.text("about", _about(state.data)), unfold, ExportPanel(state)),
+            parts.box("about", parts.box("header", title, unfold, ExportPanel(state)), notes),
             self._fold,
             ThresholdPanel(state),
             parts.box("main", graph, parts.box("side", TracesPanel(state), _Tabs(state))),

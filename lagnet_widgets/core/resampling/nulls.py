@@ -15,6 +15,7 @@ from lagnet_widgets.core.workers.parallel import Runner
 
 # Multiply-adds in one job: well under a second, so that cancelling is prompt.
 _WORK_IN_JOB = 4e9
+_JOBS_FOR_A_CLUSTER = 500
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,6 +70,9 @@ def null_strengths(
     blocks = scan.blocks()
     work_in_block = len(blocks[0].leaders) * len(blocks[0].followers) * scan.values.shape[1]
     step = max(1, int(_WORK_IN_JOB / work_in_block))
+    if runner.executor is not None:
+        # Successive jobs go to different workers, each of which has to make the null data again.
+        step = max(step, n_resamples * len(blocks) // _JOBS_FOR_A_CLUSTER)
     jobs = [
         _Job(resample, tuple(blocks[start : start + step]))
         for resample in range(n_resamples)
