@@ -3,13 +3,12 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from types import MappingProxyType
 from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
 
-from lagnet_widgets.core.arrays import Floats, Integers, read_only
+from lagnet_widgets.core.arrays import Floats, FrozenMap, Integers, read_only
 from lagnet_widgets.core.display import Shown
 from lagnet_widgets.core.errors import InputError
 from lagnet_widgets.core.expression import Expression
@@ -31,7 +30,7 @@ class Analysis(Shown):
     cached: Network  # the most inclusive network; an edge's label is its position here
     view: View
     seed: int
-    spurious: Mapping[Null, Spurious] = field(default_factory=lambda: MappingProxyType({}))
+    spurious: Mapping[Null, Spurious] = field(default_factory=FrozenMap)
     # For each method and number of resamples, a p-value for each cached edge; NaN until it is tested.
     _p_values: Mapping[tuple[LagMethod, int], Floats] = field(default_factory=dict)
     _memory: dict[str, tuple[tuple[object, ...], Any]] = field(default_factory=dict)
@@ -75,7 +74,7 @@ class Analysis(Shown):
     def _with_spurious(self, spurious: Spurious) -> "Analysis":
         nulls = {**self.spurious, spurious.null: spurious}
         in_order = {null: nulls[null] for null in sorted(nulls, reverse=True)}
-        return replace(self, spurious=MappingProxyType(in_order))._aimed()
+        return replace(self, spurious=FrozenMap(in_order))._aimed()
 
     def _with_lag_test(self, test: LagTest) -> "Analysis":
         key = (test.method, test.n_resamples)

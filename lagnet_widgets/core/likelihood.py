@@ -4,12 +4,11 @@ import threading
 import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from types import MappingProxyType
 
 import numpy as np
 import pandas as pd
 
-from lagnet_widgets.core.arrays import Integers
+from lagnet_widgets.core.arrays import FrozenMap, Integers
 from lagnet_widgets.core.checks import check_whole
 from lagnet_widgets.core.display import Shown, counted
 from lagnet_widgets.core.errors import import_extra
@@ -35,8 +34,8 @@ class LikelihoodFit(Shown):
     standard_error: float = np.nan
     k_min: int | None = None
     n_genes: int = 0
-    ratios: Mapping[str, float] = field(default_factory=lambda: MappingProxyType({}))
-    p_values: Mapping[str, float] = field(default_factory=lambda: MappingProxyType({}))
+    ratios: Mapping[str, float] = field(default_factory=FrozenMap)
+    p_values: Mapping[str, float] = field(default_factory=FrozenMap)
     reason: str | None = None
 
     @property
@@ -91,8 +90,8 @@ def fit_likelihood(partners: Integers, k_min: int | None) -> LikelihoodFit:
         standard_error=_standard_error(alpha, int(best.xmin), int(best.n)),
         k_min=int(best.xmin),
         n_genes=int(best.n),
-        ratios=MappingProxyType({rival: float(ratio) for rival, (ratio, _) in tests.items()}),
-        p_values=MappingProxyType({rival: float(p) for rival, (_, p) in tests.items()}),
+        ratios=FrozenMap({rival: float(ratio) for rival, (ratio, _) in tests.items()}),
+        p_values=FrozenMap({rival: float(p) for rival, (_, p) in tests.items()}),
     )
 
 

@@ -2,14 +2,13 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from types import MappingProxyType
 from typing import Literal
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from lagnet_widgets.core.arrays import Floats, Integers, read_only
+from lagnet_widgets.core.arrays import Floats, FrozenMap, Integers, read_only
 from lagnet_widgets.core.checks import check_share
 from lagnet_widgets.core.criterion import TOLERANCE
 from lagnet_widgets.core.display import Shown, counted
@@ -67,7 +66,7 @@ class Fit(Shown):
 
 
 def _named(model: Model, values: ArrayLike) -> Mapping[str, float]:
-    return MappingProxyType(dict(zip(_PARAMETERS[model], np.ravel(values).tolist(), strict=True)))
+    return FrozenMap(dict(zip(_PARAMETERS[model], np.ravel(values).tolist(), strict=True)))
 
 
 def _no_fit(model: Model, reason: str) -> Fit:
@@ -186,4 +185,4 @@ def fit_tail(network: Network, *, cutoff: float = 0.35) -> TailFit:
     points = _distribution(partners, cutoff)
     scaled, share = (points[column].to_numpy()[points["in_tail"].to_numpy()] for column in ("scaled", "F"))
     fits = {model: _fit(model, scaled, share) for model in _PARAMETERS}
-    return TailFit(network, cutoff, MappingProxyType(fits), partners)
+    return TailFit(network, cutoff, FrozenMap(fits), partners)

@@ -1,3 +1,5 @@
+import pickle
+
 import pytest
 
 import lagnet_widgets as lw
@@ -90,6 +92,12 @@ def test_the_table_is_sorted_with_missing_values_last(analysis, column, descendi
 def test_bad_settings_name_the_remedy(analysis, settings, message):
     with pytest.raises(lw.InputError, match=message):
         analysis.with_view(**settings)
+
+
+def test_results_can_travel_between_processes(analysis):
+    tail = lw.fit_tail(analysis.network)
+    for result in (analysis, analysis.lag_test, tail, tail.likelihood()):
+        assert pickle.loads(pickle.dumps(result))._repr_html_() == result._repr_html_()
 
 
 def test_dense_data_open_at_the_lowest_threshold_that_fits(monkeypatch):

@@ -5,7 +5,6 @@ import json
 import zipfile
 from dataclasses import asdict
 from pathlib import Path
-from types import MappingProxyType
 from typing import Any, BinaryIO, get_args
 
 import numpy as np
@@ -15,7 +14,7 @@ from numpy.typing import NDArray
 from lagnet_widgets._version import __version__
 from lagnet_widgets.core import limits
 from lagnet_widgets.core.analysis import Analysis, check_analysis
-from lagnet_widgets.core.arrays import read_only
+from lagnet_widgets.core.arrays import FrozenMap, read_only
 from lagnet_widgets.core.checks import check_choice, check_share, check_whole
 from lagnet_widgets.core.criterion import checked_criterion, transformed
 from lagnet_widgets.core.errors import InputError
@@ -154,7 +153,7 @@ def _read(archive: zipfile.ZipFile) -> Analysis:
         _require(len(p_values[key]) == len(network), "the lag tests do not match the network")
     view = changed_view(View(), network, manifest["view"])
     seed = check_whole("seed", manifest["seed"], least=0)
-    return Analysis(network, view, seed, MappingProxyType(spurious), p_values)
+    return Analysis(network, view, seed, FrozenMap(spurious), p_values)
 
 
 def read_saved(file: BinaryIO, name: str) -> Analysis:
