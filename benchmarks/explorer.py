@@ -42,7 +42,7 @@ def seconds_to_paint(page, act, count):
 
 def move(page, threshold, network):
     slider = "document.querySelector('.lagnet-set-threshold .noUi-target').noUiSlider"
-    time.sleep(0.3)
+    time.sleep(0.6)
     return seconds_to_paint(page, f"() => {slider}.set({threshold})", len(network.at(threshold)))
 
 
@@ -50,11 +50,12 @@ def first_paint(browser, address, folder, *, warm):
     """In a new kernel, with an empty browser cache. `warm` runs LOAD beforehand."""
     name = uuid.uuid4().hex
     chromium.write_notebook(
-        folder / f"{name}.ipynb", LOAD if warm else "", f"{LOAD * (not warm)}{SHOW}", MEMORY
+        folder / f"{name}.ipynb", LOAD if warm else "", f"{LOAD * (not warm)}{SHOW}", MEMORY, title="Yeast"
     )
     page = browser.new_page(viewport={"width": 1440, "height": 1200})
     page.goto(f"{address}/lab/workspaces/{name}/tree/{name}.ipynb")
     chromium.wait_for_kernel(page)
+    chromium.run_command(page, "notebook:move-cursor-down")
     chromium.run_command(page, "notebook:run-cell-and-select-next")
     time.sleep(3)
     seconds = seconds_to_paint(page, RUN_CELL, 239)

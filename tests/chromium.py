@@ -33,10 +33,10 @@ def launch(playwright):
     return playwright.chromium.launch(executable_path=find_chromium(playwright), args=FLAGS)
 
 
-def write_notebook(path, *cells):
-    nbformat.write(
-        nbformat.v4.new_notebook(cells=[*map(nbformat.v4.new_code_cell, cells)], metadata=KERNEL), path
-    )
+def write_notebook(path, *cells, title=None):
+    heading = [nbformat.v4.new_markdown_cell(f"# {title}")] if title else []
+    made = [*heading, *map(nbformat.v4.new_code_cell, cells)]
+    nbformat.write(nbformat.v4.new_notebook(cells=made, metadata=KERNEL), path)
 
 
 def free_port():

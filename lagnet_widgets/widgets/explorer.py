@@ -49,7 +49,7 @@ class _Tabs(Panel):
 
     def _draw(self, analysis: Any, changed: set[str]) -> None:
         if (current := analysis.view.tab) not in self._panels:
-            self._panels[current] = _TABS[current][1](self._state)
+            self._panels[current] = _TABS[current][1](self._state, _nested=True)
         for tab, panel in self._panels.items():
             panel._set_hidden(tab != current)
         self._body.children = tuple(self._panels.values())
@@ -73,13 +73,16 @@ class Explorer(parts.Owner):
         title = parts.text("name", markup.span(state.data.summary, "title"))
         notes = parts.text(value=markup.line(" ".join(state.data.notes), "quiet"))
         # The graph is made first, so that it is the first to hear of each change.
-        graph = GraphPanel(state)
+        graph = GraphPanel(state, _nested=True)
         self.children = (
-            parts.box("about", parts.box("header", title, unfold, ExportPanel(state)), notes),
+            parts.stylesheet(),
+            parts.box("about", parts.box("header", title, unfold, ExportPanel(state, _nested=True)), notes),
             self._fold,
-            ThresholdPanel(state),
-            parts.box("main", graph, parts.box("side", TracesPanel(state), _Tabs(state))),
-            TablePanel(state),
+            ThresholdPanel(state, _nested=True),
+            parts.box(
+                "main", graph, parts.box("side", TracesPanel(state, _nested=True), _Tabs(state, _nested=True))
+            ),
+            TablePanel(state, _nested=True),
         )
 
     @property
@@ -110,5 +113,5 @@ class Explorer(parts.Owner):
 
     def _unfold(self, opened: bool) -> None:
         if not self._fold.children:
-            self._fold.children = (SettingsPanel(self._state),)
+            self._fold.children = (SettingsPanel(self._state, _nested=True),)
         parts.show(self._fold, opened)

@@ -22,7 +22,7 @@ class Panel(parts.Owner):
     _watches: ClassVar[frozenset[str]]  # the changes that call for `_draw`
     _job_names: tuple[str, ...] = ()  # the jobs whose failures show here
 
-    def __init__(self, state: State) -> None:
+    def __init__(self, state: State, *, _nested: bool = False) -> None:
         if not isinstance(state, State):
             raise InputError(
                 f"A panel needs a State, not {type(state).__name__}. Use State(data) or app.state."
@@ -34,8 +34,10 @@ class Panel(parts.Owner):
         self._missed: set[str] | None = None  # while hidden, the changes not drawn
         self._failure = ""
         self._problems = parts.text("problems")
+        # Each copy of the stylesheet restyles the whole page, so panels in an Explorer share its one.
+        styles = [] if _nested else [parts.stylesheet()]
         with state._lock:
-            self.children = (parts.stylesheet(), *self._build(), self._problems)
+            self.children = (*styles, *self._build(), self._problems)
             state._listeners.append(self._hear)
             self._hear(set(EVERYTHING))
 

@@ -1,5 +1,7 @@
 // Drives the cytoscape instance of the ipycytoscape view that shares this view's stage.
 
+const REST_MS = 180;
+
 // The one place that relies on ipycytoscape's internals.
 function cytoscapeBeside(el) {
   return el.closest(".lagnet-stage")?.querySelector(".custom-widget")?._cyreg?.cy;
@@ -31,6 +33,7 @@ class GraphView {
       events.forEach((event) => model.off(event, changed));
       resizes.disconnect();
       clearInterval(themes);
+      clearTimeout(this.resting);
       cancelAnimationFrame(this.animation);
       cy.destroy();
     });
@@ -95,8 +98,9 @@ class GraphView {
   }
 
   checkTheme() {
-    if (this.theme && this.stage.isConnected && JSON.stringify(themeOf(this.stage)) !== JSON.stringify(this.theme)) {
-      this.theme = null;
+    const theme = this.theme && this.stage.isConnected && themeOf(this.stage);
+    if (theme && JSON.stringify(theme) !== JSON.stringify(this.theme)) {
+      this.theme = theme;
       this.request("frame");
     }
   }
@@ -115,8 +119,8 @@ class GraphView {
       this.theme ??= themeOf(stage);
       if (whole) this.update(width, height);
       this.graph.scaleTo(cy.zoom());
-      if (whole) this.elements = syncElements(cy, this.graph, this.elements, () => this.restyle());
-      else this.restyle();
+      this.restyle();
+      if (whole) this.elements = syncElements(cy, this.graph, this.elements);
       paintBeneath(this.beneath, this.graph, this.theme, cy.pan());
       this.labels = paintLabels(this.above, this.graph, this.theme, cy.pan());
       stage.dataset.edges = this.graph.count;
@@ -141,10 +145,17 @@ class GraphView {
     this.message.textContent = model.get("frame").message;
   }
 
+  // Restyling every element is the slowest step, so sizes catch up once the slider or the zoom rests.
   restyle() {
     const look = JSON.stringify([this.graph.unit, this.graph.zoom, this.theme]);
-    if (look !== this.look) this.cy.style(stylesheet(this.graph, this.theme));
-    this.look = look;
+    clearTimeout(this.resting);
+    if (look === this.look) return;
+    const apply = () => {
+      this.look = look;
+      this.cy.style(stylesheet(this.graph, this.theme));
+    };
+    if (this.elements.size) this.resting = setTimeout(apply, REST_MS);
+    else apply();
   }
 }
 

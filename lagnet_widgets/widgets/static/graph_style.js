@@ -81,11 +81,9 @@ function wantedElements(graph) {
 }
 
 // Touch only the elements that differ from `previous`, and return what is there now.
-function syncElements(cy, graph, previous, restyle) {
+function syncElements(cy, graph, previous) {
   const wanted = wantedElements(graph);
   cy.remove(cy.elements().filter((element) => !wanted.has(element.id())));
-  // Between removing and adding, there is least to restyle.
-  restyle();
   cy.batch(() => {
     const added = [];
     for (const [id, element] of wanted) {
