@@ -18,7 +18,6 @@ from lagnet_widgets.figures.chart import (
     GREY,
     ORANGE,
     PINK,
-    VERMILION,
     Axis,
     Chart,
     Dash,
@@ -87,7 +86,7 @@ def p_value_chart(analysis: Analysis) -> Chart | None:
     test = analysis.lag_test
     if test is None or not len(p_values := test._p_values[~np.isnan(test._p_values)]):
         return None
-    alpha = Series("rule", [analysis.view.alpha], colour=VERMILION, label="α")
+    alpha = Series("rule", [analysis.view.alpha], colour=GREEN, label="α")
     return _histogram(p_values, np.linspace(0, 1, 21), Axis("p-value", -0.02, 1.02, ticks=2), "lags", alpha)
 
 

@@ -92,11 +92,14 @@ class Plot:
             return
         self._shown_axes[name] = axis
         low, high = axis.place([axis.low, axis.high]).tolist()
-        _assign(self._scales[name], min=low, max=high)
         ticks = axis.tick_labels()
-        # The browser looks a label up by its own spelling of the number, which has no ".0".
-        labels = {int(place) if place.is_integer() else place: text for place, text in ticks.items()}
-        _assign(self._axes[name], label=axis.label, tick_labels=labels, tick_values=np.array(list(ticks)))
+        # Labels go first and alone: bqplot redraws ticks a moment late, with the labels that it had then.
+        # It looks each up by JavaScript's spelling of the number, which has no ".0".
+        self._axes[name].tick_labels = {
+            int(at) if at.is_integer() else at: text for at, text in ticks.items()
+        }
+        _assign(self._scales[name], min=low, max=high)
+        _assign(self._axes[name], label=axis.label, tick_values=np.array(list(ticks)))
         for strips in self._strips if name == "x" else ():
             _assign(strips, x=np.linspace(low, high, _CLICK_STRIPS + 1), y=np.ones(_CLICK_STRIPS + 1))
 

@@ -6,6 +6,7 @@ import pandas as pd
 from playwright.sync_api import expect
 
 import lagnet_widgets as lw
+from lagnet_widgets.figures.statistics import tail_chart
 
 from support import AWKWARD_GENES, awkward_data
 
@@ -188,8 +189,11 @@ def test_the_lag_test_and_the_tail_fit(show, analysis):
     screen.set_slider("tail_cutoff", 0.2)
     expect(tail).to_contain_text(f"β = −{-fitted.fits['three_parameter'].beta:.2f}")
     expect(tail).to_contain_text("Maximum likelihood gives")
-    checkbox(screen, "tail_log").check()
-    expect(tail.locator(".tick", has_text="0.01")).to_be_visible()
+    for log in (True, False, True):
+        checkbox(screen, "tail_log").set_checked(log)
+        chart = tail_chart(analysis.with_view(tail_cutoff=0.2, tail_log=log))
+        labels = [*chart.x.tick_labels().values(), *chart.y.tick_labels().values()]
+        expect(tail.locator(".lagnet-wide .tick")).to_have_text(labels)
     tail.locator(".lagnet-wide path.dot").nth(2).click()
     expect(screen.find("caption")).to_have_text(f"{fitted.distribution['genes'].iloc[2]} selected genes")
 
