@@ -50,6 +50,17 @@ def test_the_slider_and_a_click_on_the_yeast_network(yeast_file, show):
     expect(screen.find("sentence")).to_contain_text(
         re.compile(r"about 6\.\d% spurious by permutation, \d+% allowing")
     )
+
+    # A gene that is only painted, not one of cytoscape's elements, joins the selection with Shift.
+    painted = "graph.visible.find(node => !graph.elementNodes.has(node) && graph.py[node] > 100)"
+    gene, x, y = screen.graph(f"[graph.genes, graph.px, graph.py].map(values => values[{painted}])")
+    screen.point_at({"x": x, "y": y})
+    screen.page.keyboard.down("Shift")
+    screen.click()
+    screen.page.keyboard.up("Shift")
+    screen.wait_until("graph.selected.size === 2")
+    assert screen.selected_genes() == sorted(["YNL118C", gene])
+
     screen.set_slider("threshold", 0.98)
     screen.wait_for_edges(37)
     assert screen.graph("[cy.edges().length, cy.nodes('[[degree = 0]]').length]") == [37, 0]
