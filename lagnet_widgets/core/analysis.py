@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any, TypeVar
+from typing import Any, TypeVar, get_args
 
 import numpy as np
 import pandas as pd
@@ -73,7 +73,7 @@ class Analysis(Shown):
 
     def _with_spurious(self, spurious: Spurious) -> "Analysis":
         nulls = {**self.spurious, spurious.null: spurious}
-        in_order = {null: nulls[null] for null in sorted(nulls, reverse=True)}
+        in_order = {null: nulls[null] for null in get_args(Null) if null in nulls}
         return replace(self, spurious=FrozenMap(in_order))._aimed()
 
     def _with_lag_test(self, test: LagTest) -> "Analysis":
@@ -97,12 +97,16 @@ class Analysis(Shown):
     def _rate(self, null: Null, *, lagged: bool) -> SpuriousRate | None:
         return self.spurious[null].at(self.view.threshold, lagged=lagged) if null in self.spurious else None
 
+    def _stops(self) -> Floats:
+        """The thresholds at which the slider stops."""
+        lowest = self.cached.threshold
+        return np.arange(lowest, 1 + THRESHOLD_STEP / 2, THRESHOLD_STEP).round(10).clip(lowest, 1)
+
     def _curve(self, null: Null, *, lagged: bool) -> pd.DataFrame:
         """The estimates at every stop of the slider that leaves any relationship."""
 
         def make() -> pd.DataFrame:
-            stops = np.arange(self.cached.threshold, 1 + THRESHOLD_STEP / 2, THRESHOLD_STEP).round(10)
-            curve = self.spurious[null].curve(stops.clip(self.cached.threshold, 1), lagged=lagged)
+            curve = self.spurious[null].curve(self._stops(), lagged=lagged)
             return curve[curve["observed"] > 0]
 
         return self._remember(f"curve {null} {lagged}", (self.spurious[null],), make)

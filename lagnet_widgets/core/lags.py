@@ -129,6 +129,11 @@ class LagTest(Shown):
         return self.edges.nsmallest(5, "p_value")
 
 
+def check_timed(network: Network) -> None:
+    if network.data.times is None:
+        raise InputError("Lags need times, and these data have none. Pass times= when you load them.")
+
+
 def bootstrap_lags(
     network: Network,
     *,
@@ -145,8 +150,7 @@ def bootstrap_lags(
     An edge's p-value does not depend on the threshold, the other edges or the workers.
     """
     check_network(network)
-    if network.data.times is None:
-        raise InputError("Lags need times, and these data have none. Pass times= when you load them.")
+    check_timed(network)
     check_choice("method", method, get_args(LagMethod))
     n_resamples = check_whole("n_resamples", n_resamples, least=1)
     seed = seed_from(rng)

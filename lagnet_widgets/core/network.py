@@ -138,15 +138,26 @@ class Network(Shown):
             )
         return threshold
 
+    def _hundredths(self) -> Floats:
+        """The thresholds of a table that is given none."""
+        return np.arange(self.threshold, 1, 0.01).round(10).clip(self.threshold)
+
     def _subset(self, which: slice | Mask | Integers) -> "Network":
         return replace(self, _links=self._links[which], _labels=self._labels[which])
 
+    def _only(self, edge: int) -> "Network":
+        position = self._position(edge)
+        return self._subset(slice(position, position + 1))
+
     def _link(self, edge: int) -> np.void:
-        position = np.searchsorted(self._labels, edge)
+        link: np.void = self._links[self._position(edge)]
+        return link
+
+    def _position(self, edge: int) -> int:
+        position = int(np.searchsorted(self._labels, edge))
         if position == len(self) or self._labels[position] != edge:
             raise InputError(f"This network has no edge {edge!r}. Use a label from its edges.index.")
-        link: np.void = self._links[position]
-        return link
+        return position
 
     def _partner_counts(self) -> Integers:
         n_genes = len(self._values)

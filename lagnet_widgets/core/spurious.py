@@ -115,7 +115,7 @@ class Spurious(Shown):
 
     def _grid(self, thresholds: ArrayLike | None) -> Floats:
         if thresholds is None:
-            return np.arange(self.network.threshold, 1, 0.01).round(10).clip(self.network.threshold)
+            return self.network._hundredths()
         return np.array([self.network._checked_threshold(value) for value in np.ravel(thresholds)])
 
     def _null_counts(self, thresholds: Floats, lagged: bool) -> Integers:

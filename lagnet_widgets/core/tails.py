@@ -151,7 +151,7 @@ class TailFit(Shown):
     def by_threshold(self, thresholds: ArrayLike | None = None) -> pd.DataFrame:
         """Connected pairs and the three-parameter beta (Fig. 6), by default at every 0.01 of threshold."""
         if thresholds is None:
-            thresholds = np.arange(self.network.threshold, 1, 0.01).round(10)
+            thresholds = self.network._hundredths()
         rows = {}
         for threshold in np.ravel(thresholds):
             tail = fit_tail(self.network.at(threshold), cutoff=self.cutoff)

@@ -127,7 +127,7 @@ def lag_result(analysis: Analysis) -> str:
         untested = len(analysis._untested(analysis.network))
         share = counted(lagged, "lag") if untested == lagged else f"{untested:,} of {lagged:,} lags"
         return f"{share} not tested yet with these settings."
-    significant = int(np.count_nonzero(test._p_values <= view.alpha))
+    significant = int(np.count_nonzero(test._significant(view.alpha)))
     text = f"{significant:,} of {counted(lagged, 'lag')} significant at α = {view.alpha:g}."
     if view.alpha < 1 / (view.lag_resamples + 1):
         text += f" B = {view.lag_resamples} is too few resamples for so small an α."
@@ -136,7 +136,7 @@ def lag_result(analysis: Analysis) -> str:
 
 def lag_errors(analysis: Analysis) -> str:
     view, test = analysis.view, analysis.lag_test
-    if test is None or not (test._p_values <= view.alpha).any():
+    if test is None or not test._significant(view.alpha).any():
         return ""
     contemporaneous = test.p_contemporaneous(view.alpha)
     _, high = test.interval(view.alpha)
@@ -157,7 +157,7 @@ def lag_comparison(analysis: Analysis) -> str:
     paper, calibrated = (analysis._lag_test(analysis.network, method) for method in get_args(LagMethod))
     if paper is not None and calibrated is not None:
         hopeful, sound = (test.p_contemporaneous(alpha) for test in (paper, calibrated))
-        few, many = (int(np.count_nonzero(test._p_values <= alpha)) for test in (paper, calibrated))
+        few, many = (int(np.count_nonzero(test._significant(alpha))) for test in (paper, calibrated))
         if few and _disagree(hopeful, sound):
             return (
                 f"The paper’s test says {percent(hopeful)} and the calibrated one {percent(sound)}: only the "

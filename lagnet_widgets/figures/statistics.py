@@ -1,15 +1,14 @@
 """Charts of the error estimates (Figs. 1 and 2), the lag test and the tail fits (Figs. 6 and 7)."""
 
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from lagnet_widgets.core.analysis import THRESHOLD_STEP, Analysis
+from lagnet_widgets.core.analysis import Analysis
 from lagnet_widgets.core.arrays import Floats
 from lagnet_widgets.core.criterion import TOLERANCE
-from lagnet_widgets.core.lags import LagTest
+from lagnet_widgets.core.lags import LagDistribution
 from lagnet_widgets.core.tails import Model, TailFit, fit_tail
 from lagnet_widgets.figures import sentences
 from lagnet_widgets.figures.chart import (
@@ -46,7 +45,7 @@ def _at_threshold(analysis: Analysis, chart: Chart) -> Chart:
 
 def _error_charts(analysis: Analysis) -> tuple[Chart, Chart | None]:
     links, x = analysis.cached._links, threshold_axis(analysis)
-    stops = np.arange(analysis.cached.threshold, 1 + THRESHOLD_STEP / 2, THRESHOLD_STEP)
+    stops = analysis._stops()
     counts, rates, tops = [], [], [0.02]
     for lagged in (False, True) if analysis.cached.max_shift else (False,):
         dash: Dash = "dashed" if lagged else "solid"
@@ -90,15 +89,14 @@ def p_value_chart(analysis: Analysis) -> Chart | None:
     return _histogram(p_values, np.linspace(0, 1, 21), Axis("p-value", -0.02, 1.02, ticks=2), "lags", alpha)
 
 
-def selected_bootstrap(analysis: Analysis) -> Any:
+def selected_bootstrap(analysis: Analysis) -> LagDistribution | None:
     """The selected edge's bootstrap distribution, if that edge has been tested."""
     view, edge = analysis.view, analysis.view.selected_edge
-    if edge is None or np.isnan(p_value := analysis._known_p_values(np.array([edge]))).all():
+    if edge is None or not analysis.cached._link(edge)["lag"]:
+        return None
+    if (test := analysis._lag_test(analysis.cached._only(edge), view.lag_method)) is None:
         return None
     inputs = (analysis.cached, edge, view.lag_method, view.lag_resamples)
-    test = LagTest(
-        analysis.cached._subset(np.array([edge])), view.lag_method, view.lag_resamples, analysis.seed, p_value
-    )
     return analysis._remember("bootstrap", inputs, lambda: test.distribution(edge))
 
 

@@ -62,9 +62,7 @@ class LagTestPanel(Panel):
         view, edge = analysis.view, analysis.view.selected_edge
         parts.show(self._controls, analysis.cached.max_shift)
         self._run.disabled = not len(analysis._untested(analysis.network))
-        self._run_edge.disabled = edge is None or not len(
-            analysis._untested(analysis.cached._subset(slice(edge, edge + 1)))
-        )
+        self._run_edge.disabled = edge is None or not len(analysis._untested(analysis.cached._only(edge)))
         invitation = (
             "" if self._run.disabled else "Run asks of each whether a pair with no lag could look like this."
         )

@@ -12,6 +12,7 @@ from lagnet_widgets import datasets
 from lagnet_widgets.core.analysis import Analysis
 from lagnet_widgets.core.errors import InputError
 from lagnet_widgets.core.expression import Expression
+from lagnet_widgets.core.preparing.notes import with_unit
 from lagnet_widgets.io.reading import preview
 from lagnet_widgets.io.writing.atomic import FilePath
 from lagnet_widgets.io.writing.saved import SUFFIX, load_analysis, read_saved
@@ -28,7 +29,7 @@ _BELOW = " The controls below set these options."
 def _corner(data: Expression) -> str:
     values = data.values.iloc[:_ROWS, :_COLUMNS]
     labels = (
-        values.columns if data.times is None else [f"{time:g} {data.time_unit or ''}" for time in data.times]
+        values.columns if data.times is None else [with_unit(time, data.time_unit) for time in data.times]
     )
     rows = [[gene, *(f"{value:.4g}" for value in row)] for gene, *row in values.itertuples()]
     return markup.grid([["gene", *labels[:_COLUMNS]], *rows])

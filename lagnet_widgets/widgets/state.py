@@ -12,7 +12,7 @@ from lagnet_widgets.core.checks import Seed
 from lagnet_widgets.core.criterion import checked_criterion
 from lagnet_widgets.core.errors import InputError
 from lagnet_widgets.core.expression import Expression
-from lagnet_widgets.core.lags import LagTest
+from lagnet_widgets.core.lags import LagTest, check_timed
 from lagnet_widgets.core.network import Network, build_network
 from lagnet_widgets.core.spurious import Spurious, estimate_spurious
 from lagnet_widgets.core.view import LAG_SETTINGS, differences
@@ -159,12 +159,9 @@ class State(HasTraits):
     def run_lag_test(self, edge: int | None = None) -> None:
         """In the background, test the lags at the threshold that have no p-value yet, or just one edge."""
         with self._lock:
-            analysis, network = self._analysis, self.network
-            if self.data.times is None:
-                raise InputError("Lags need times, and these data have none. Pass times= when you load them.")
-            if edge is not None:
-                analysis.cached._link(edge)
-                network = analysis.cached._subset(slice(edge, edge + 1))
+            analysis = self._analysis
+            check_timed(analysis.cached)
+            network = analysis.network if edge is None else analysis.cached._only(edge)
             self._jobs.start(
                 "lags",
                 lambda **running: run_lag_test(analysis, network, analysis.view.lag_method, **running),
