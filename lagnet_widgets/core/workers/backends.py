@@ -4,7 +4,7 @@ import os
 import pickle
 import tempfile
 import uuid
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor, ThreadPoolExecutor
 from contextlib import contextmanager
 from functools import lru_cache
@@ -48,12 +48,11 @@ class Backend:
         """How many jobs to keep submitted: enough to feed every worker, few enough to bound memory."""
         return 2 * int(getattr(self._executor, "_max_workers", 128))
 
-    def submit(self, job: object) -> Any:
-        return self._executor.submit(_run, self._work, self._payload, job)
+    def submit(self, jobs: Sequence[object]) -> list[Any]:
+        return [self.submit_with_payload(job) for job in jobs]
 
-    def resubmit(self, job: object) -> Any:
-        """Run a job again with the payload inside it."""
-        return Backend.submit(self, job)
+    def submit_with_payload(self, job: object) -> Any:
+        return self._executor.submit(_run, self._work, self._payload, job)
 
 
 @lru_cache(maxsize=2)
@@ -76,8 +75,8 @@ class _FileBackend(Backend):
         self._path = folder / "payload"
         self._path.write_bytes(pickle.dumps(payload, pickle.HIGHEST_PROTOCOL))
 
-    def submit(self, job: object) -> Any:
-        return self._executor.submit(_run_from_file, self._work, self._path, job)
+    def submit(self, jobs: Sequence[object]) -> list[Any]:
+        return [self._executor.submit(_run_from_file, self._work, self._path, job) for job in jobs]
 
 
 def _unchanged(payload: object) -> object:
@@ -93,9 +92,12 @@ class _DaskBackend(Backend):
     def window(self) -> int:
         return 2048
 
-    def submit(self, job: object) -> Any:
-        key = f"lagnet-job-{uuid.uuid4().hex}"
-        return self._executor.submit(_run, self._work, self._payload, job, key=key)
+    def submit(self, jobs: Sequence[object]) -> list[Any]:
+        # All at once: Dask drops a worker's copy of the payload whenever few known jobs wait for it.
+        keys = [f"lagnet-job-{uuid.uuid4().hex}" for _ in jobs]
+        return list(
+            self._executor.map(_run, [self._work] * len(jobs), [self._payload] * len(jobs), jobs, key=keys)
+        )
 
 
 @contextmanager

@@ -47,8 +47,9 @@ class Runner:
         with open_backend(self.executor, work, payload) as backend:
             try:
                 while True:
-                    for job in islice(waiting, backend.window() - len(running)):
-                        watch(backend.submit(job), job)
+                    if more := list(islice(waiting, backend.window() - len(running))):
+                        for future, job in zip(backend.submit(more), more, strict=True):
+                            watch(future, job)
                     if not running:
                         return
                     try:
@@ -60,7 +61,7 @@ class Runner:
                     try:
                         result = future.result()
                     except PayloadUnreachable:
-                        watch(backend.resubmit(job), job)
+                        watch(backend.submit_with_payload(job), job)
                         continue
                     collect(job, result)
                     tracker.advance(1)
