@@ -9,7 +9,7 @@ import numpy as np
 from scipy.signal import lfilter
 
 import lagnet_widgets as lw
-from lagnet_widgets.data.runs import Runs, runs_of
+from lagnet_widgets.data.runs import Runs
 
 TIMES = (12, 20, 30, 48)
 GENES = (100, 200, 400, 800, 1600)
@@ -108,7 +108,7 @@ def _sampled(times, uneven, clock=True):
         data = lw.Expression.from_frame(frame, uneven=uneven)
         return lw.Expression(data.values, times=data.times, annotations=run.annotations, _origin=data._origin)
 
-    return lambda data: Runs([one(run) for run in runs_of(data)])
+    return lambda data: Runs([one(run) for run in data._runs])
 
 
 def _groups(lagged, contemporaneous, size=15, noise=0.3):

@@ -15,7 +15,6 @@ from threadpoolctl import threadpool_info, threadpool_limits
 import lagnet_widgets as lw
 from lagnet_widgets.common.statistics import transformed
 from lagnet_widgets.common.workers.backends import core_count
-from lagnet_widgets.data.runs import runs_of
 
 from measure import added_memory_mb, medians, memory_mb, row
 
@@ -152,7 +151,7 @@ def pooling(_):
         options = {"max_shift": 2 if min(lengths) < 13 else 3, "progress": False}
         pooled, apart = medians(
             partial(lw.build_network, data, **options),
-            lambda data=data, options=options: [lw.build_network(run, **options) for run in runs_of(data)],
+            lambda data=data, options=options: [lw.build_network(run, **options) for run in data._runs],
             rounds=5,
         )
         work = f"{data.summary.partition(' · ')[2].partition(', 1')[0]}: pooled ÷ separate builds"

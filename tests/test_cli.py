@@ -11,7 +11,6 @@ import pytest
 
 import lagnet_widgets as lw
 from lagnet_widgets.analysis import workflow
-from lagnet_widgets.analysis.results import EVIDENCE
 from lagnet_widgets.cli import main
 from lagnet_widgets.commands import demo, run
 from lagnet_widgets.figures.findings import findings
@@ -121,7 +120,7 @@ def ran(*flags):
     every = workflow.missing_steps
 
     def steps(*arguments):
-        return (step for step in every(*arguments) if step.kind is not EVIDENCE)
+        return (step for step in every(*arguments) if step.kind != "evidence")
 
     with (
         mock.patch.object(run, "OUTPUTS", run.OUTPUTS[::2]),

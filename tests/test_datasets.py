@@ -8,7 +8,7 @@ import pytest
 
 from lagnet_widgets import datasets, simulate
 from lagnet_widgets.common.errors import InputError
-from lagnet_widgets.data.gene_names import find_genes, gene_descriptions, gene_labels
+from lagnet_widgets.data.gene_search import find_genes
 from lagnet_widgets.datasets import download
 from lagnet_widgets.datasets.knowledge import default_gene_sets
 
@@ -85,8 +85,8 @@ def test_so_are_the_other_series(yeast_file, series):
 def test_genes_have_names_aliases_and_descriptions():
     data = datasets.yeast_cell_cycle_genes()
     assert list(data.annotations) == ["peak phase", "symbol", "aliases", "description"]
-    assert gene_labels(data)[["YPL256C", "YCL022C"]].tolist() == ["CLN2", "YCL022C"]
-    assert gene_descriptions(data)["YPL256C"].startswith("G1 cyclin")
+    assert data._names.labels[["YPL256C", "YCL022C"]].tolist() == ["CLN2", "YCL022C"]
+    assert data._names.descriptions[data.genes]["YPL256C"].startswith("G1 cyclin")
     assert find_genes(data, "whi1, swi5") == (
         ("YAL040C",),
         ("SWI5 (YDR146C) was left out: it has missing values.",),
@@ -98,7 +98,7 @@ def test_filling_keeps_more_genes_and_remembers_the_gaps():
     complete, filled = datasets.yeast_cell_cycle_genes(), datasets.yeast_cell_cycle_genes(missing="fill")
     assert filled.values.loc[complete.genes].equals(complete.values)
     assert len(find_genes(filled, "SWI5 CLN1 CLB2").genes) == 3
-    measured = filled._origin.measured
+    measured = filled._measured
     assert np.isnan(measured.values[measured.genes.get_loc("YDR146C")]).sum() == 1
     with pytest.raises(InputError, match="'fill'"):
         datasets.yeast_or_shipped(missing="guess")

@@ -29,7 +29,7 @@ def test_a_lost_sample_is_filled_and_noted():
     before, filled, after = data["flu008"].values.loc["MX1", 12:29]
     assert filled == pytest.approx(before + (after - before) * 9 / 17)
     assert any("flu008" in note and "Filled" in note for note in data.notes)
-    assert np.isnan(data._origin.measured.values).sum() == 2 * 400
+    assert np.isnan(data._measured.values).sum() == 2 * 400
 
 
 def test_the_table_is_small_and_credited():

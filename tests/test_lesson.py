@@ -10,7 +10,7 @@ import lagnet_widgets as lw
 from lagnet_widgets.analysis.named_modules import named
 from lagnet_widgets.analysis.workflow import first_analysis
 from lagnet_widgets.commands.demo import shipped_notebooks
-from lagnet_widgets.data.gene_names import find_genes
+from lagnet_widgets.data.gene_search import find_genes
 from lagnet_widgets.figures.lines import as_text
 from lagnet_widgets.figures.timing_cards import pair_lines
 from lagnet_widgets.figures.traces import traces_charts

@@ -6,14 +6,7 @@ import pytest
 
 import lagnet_widgets as lw
 from lagnet_widgets.data import organisms
-from lagnet_widgets.data.gene_names import (
-    find_genes,
-    gene_descriptions,
-    genes_called,
-    measured_labels,
-    organism_of,
-    suggest_genes,
-)
+from lagnet_widgets.data.gene_search import find_genes, suggest_genes
 from lagnet_widgets.datasets.knowledge import default_gene_sets, gene_sets_source, known_regulators
 
 TP53, EGR1, ACTB = "ENSG00000141510", "ENSG00000120738", "ENSG00000075624"
@@ -41,7 +34,7 @@ def genes(ids, **columns):
 )
 def test_accessions_are_shown_and_found_by_symbol(organism, gene, symbol):
     data = genes([gene])
-    assert (organism_of(data).name, data.labels.to_dict()) == (organism, {gene: symbol})
+    assert (data._names.organism.name, data.labels.to_dict()) == (organism, {gene: symbol})
     assert find_genes(data, symbol.upper()).genes == (gene,)
     assert data.annotations.empty
 
@@ -51,7 +44,7 @@ def test_aliases_descriptions_and_regulators():
     assert data.labels.tolist() == ["TP53", "EGR1", "ACTB", "ENSG99999999999", "ERCC-00002"]
     assert find_genes(data, "p53").genes == (TP53,)
     assert find_genes(data, "growth response").genes == (EGR1,)
-    assert gene_descriptions(data)[ACTB] == "actin beta"
+    assert data._names.descriptions[data.genes][ACTB] == "actin beta"
     assert set(known_regulators(data)) == {TP53, EGR1}
 
 
@@ -62,7 +55,7 @@ def test_shipped_symbols_fill_the_blanks_of_the_files_own():
 
 def test_a_mouse_borrows_from_human_and_says_so():
     data = genes(["ENSMUSG00000059552", "ENSMUSG00000034459"])
-    assert known_regulators(data) == genes_called(data, "TP53", aliases=False) == [data.genes[0]]
+    assert known_regulators(data) == data._names.called("TP53", aliases=False) == [data.genes[0]]
     assert "human genes" in gene_sets_source(data)
     assert "human genes" not in gene_sets_source(genes([TP53]))
     fly = genes(["FBgn0036414"])
@@ -70,13 +63,13 @@ def test_a_mouse_borrows_from_human_and_says_so():
 
 
 def test_symbols_tell_the_organism_too():
-    assert organism_of(genes(SYMBOLS)).name == "human"
-    assert organism_of(genes(range(12), symbol=[symbol.title() for symbol in SYMBOLS])).name == "mouse"
+    assert genes(SYMBOLS)._names.organism.name == "human"
+    assert genes(range(12), symbol=[symbol.title() for symbol in SYMBOLS])._names.organism.name == "mouse"
     yeast = genes(lw.datasets.yeast_cell_cycle_genes().labels)
-    assert organism_of(yeast).name == "yeast"
+    assert yeast._names.organism.name == "yeast"
     assert {"SWI4", "ACE2"} <= set(known_regulators(yeast))
     plant = ["CCA1", "LHY", "TOC1", "PRR7", "ELF3", "LUX", "PHYB", "CRY2", "FLC", "SOC1", "ABI5", "PIF4"]
-    assert organism_of(genes(plant)) is None
+    assert genes(plant)._names.organism is None
 
 
 @pytest.mark.parametrize("count", [100, 5000])
@@ -93,14 +86,14 @@ def test_entrez_ids_are_recognised(count):
 )
 def test_row_numbers_that_were_filtered_are_no_entrez_ids(count, among):
     rng = np.random.default_rng(0)
-    assert not any(organism_of(genes(rng.choice(among, count, replace=False) + 1)) for _ in range(10))
+    assert not any(genes(rng.choice(among, count, replace=False) + 1)._names.organism for _ in range(10))
 
 
 @pytest.mark.parametrize("ids", [range(1, 500), [f"GEN{number}" for number in range(50)], ["A", "B"]])
 def test_no_table_is_loaded_for_other_genes(ids, monkeypatch):
     monkeypatch.setattr(organisms, "gene_table", lambda organism: pytest.fail(f"{organism} was loaded"))
     data = genes(ids)
-    assert organism_of(data) is None
+    assert data._names.organism is None
     assert data.labels.tolist() == data.genes.tolist()
 
 
@@ -108,7 +101,7 @@ def test_genes_that_were_left_out_have_labels_and_can_be_found():
     frame = pd.DataFrame([[1, 5, 9], [1, 1, 1], [2, 2, 2]], [TP53, EGR1, f"{TP53}.2"], ["0h", "1h", "2h"])
     with pytest.warns(lw.DataWarning, match="constant"):
         data = lw.Expression.from_frame(frame)
-    assert measured_labels(data).tolist() == ["TP53", "EGR1", f"TP53 ({TP53}.2)"]
+    assert data._names.all_labels.tolist() == ["TP53", "EGR1", f"TP53 ({TP53}.2)"]
     assert find_genes(data, "egr1").genes == ()
     assert find_genes(data, f"egr1, TP53 ({TP53}.2)", measured=True) == ((EGR1, f"{TP53}.2"), ())
     assert suggest_genes(data, "eg", measured=True) == [
@@ -130,7 +123,7 @@ def test_genes_that_were_left_out_have_labels_and_can_be_found():
 )
 def test_only_versions_match(own, other, same):
     for one, another in ((own, other), (other, own)):
-        assert genes_called(genes([one]), another) == [one] * same
+        assert genes([one])._names.called(another) == [one] * same
 
 
 @pytest.mark.parametrize(("name", "share"), [("egf-counts", 0.85), ("lps-brain-counts", 0.9)])

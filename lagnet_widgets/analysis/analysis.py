@@ -3,29 +3,21 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, get_args
 
 import numpy as np
 import pandas as pd
 
 from lagnet_widgets.analysis.columns import Context, edge_table, sorted_positions
-from lagnet_widgets.analysis.results import (
-    COMPARISON,
-    CURVES,
-    DIFFERENCES,
-    MODULES,
-    NULLS,
-    TIMED,
-    Results,
-    Testing,
-)
+from lagnet_widgets.analysis.results import TIMED, Results, Testing
 from lagnet_widgets.analysis.view import View, changed_view, changes_candidates, differences
 from lagnet_widgets.common.arrays import Floats, FrozenMap, Integers, Mask
 from lagnet_widgets.common.caching import remembered
 from lagnet_widgets.common.display import Shown
 from lagnet_widgets.common.errors import InputError
 from lagnet_widgets.data.expression import Expression
-from lagnet_widgets.network.bootstrap.lags import LagMethod, LagTest
+from lagnet_widgets.network.bootstrap.lags import LagTest
+from lagnet_widgets.network.bootstrap.null_models import LagMethod
 from lagnet_widgets.network.network import Network
 from lagnet_widgets.network.recurrence import Tally
 from lagnet_widgets.network.spurious import Spurious, SpuriousRate
@@ -66,9 +58,9 @@ class Analysis(Shown):
         spurious: Mapping[Null, Spurious] | None = None,
         _results: Results | None = None,
     ) -> None:
-        results = _results or Results(cached)
+        results = _results or Results(cached, cached.data)
         for null, estimate in (spurious or {}).items():
-            results = results.adding(NULLS, null, estimate)
+            results = results.adding("nulls", estimate, null)
         vars(self).update(cached=cached, view=view, seed=seed, _results=results)
 
     @property
@@ -79,17 +71,18 @@ class Analysis(Shown):
     @property
     def curves(self) -> Curves | None:
         """As from `fit_curves`. None for data with no times, and until they are fitted."""
-        return self._results.only(CURVES)
+        return self._results.curves
 
     @property
     def differences(self) -> Differences | None:
         """As from `compare_conditions`. None for one condition, and until they are compared."""
-        return self._results.only(DIFFERENCES)
+        return self._results.differences
 
     @property
     def spurious(self) -> Mapping[Null, Spurious]:
         """The finished estimates, by the name of their null."""
-        return FrozenMap(self._results.nulls)
+        nulls = self._results.nulls  # in the order in which they were finished
+        return FrozenMap({null: nulls[null] for null in get_args(Null) if null in nulls})
 
     @cached_property
     def network(self) -> Network:
@@ -136,8 +129,8 @@ class Analysis(Shown):
         """
         return self._table_rows(self._table_order())
 
-    def _with_results(self, results: Results) -> "Analysis":
-        return _aimed(replace(self, _results=results))
+    def _with_results(self, results: Results | None = None, **changes: Any) -> "Analysis":
+        return _aimed(replace(self, _results=replace(results or self._results, **changes)))
 
     @property
     def _lagged_only(self) -> bool:
@@ -177,12 +170,12 @@ class Analysis(Shown):
     @property
     def _module_numbers(self) -> Integers:
         """Each gene's module; 0 for none, and for all until the modules are found."""
-        found = self._results.only(MODULES)
+        found = self._results.modules
         return found.modules._numbers if found else np.zeros(len(self.data.genes), np.int32)
 
     def _recurrence(self) -> Tally | None:
         """How the edges shown fare in the other experiment, before they are filtered by that very thing."""
-        if (comparison := self._results.only(COMPARISON)) is None:
+        if (comparison := self._results.comparison) is None:
             return None
         unfiltered = replace(self, view=replace(self.view, recurring=False))
         return comparison._tally(unfiltered.shown._labels)
@@ -260,7 +253,7 @@ def _passing(analysis: Analysis) -> Iterator[Mask]:
     if view.lags == "significant":
         yield analysis._p_values(cached) <= view.alpha
     if view.max_chance is not None:
-        evidence = results.evidence(cached)
+        evidence = results.evidence_of(cached)
         yield (
             nothing
             if evidence is None

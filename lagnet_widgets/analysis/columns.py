@@ -8,14 +8,12 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
-from lagnet_widgets.analysis.results import COMPARISON, LAG_TESTS, Results, Testing
+from lagnet_widgets.analysis.results import Results, Testing
 from lagnet_widgets.common.arrays import Floats, Integers
 from lagnet_widgets.common.caching import remembered
 from lagnet_widgets.common.display import likelihood_text, number, p_text, percent
 from lagnet_widgets.common.statistics import benjamini_hochberg
-from lagnet_widgets.data.expression import Expression, duration
-from lagnet_widgets.data.gene_names import gene_labels
-from lagnet_widgets.data.runs import longest_run
+from lagnet_widgets.data.expression import Expression
 from lagnet_widgets.data.spacing import is_even
 from lagnet_widgets.network.evidence.probabilities import evidence_columns
 from lagnet_widgets.network.network import Network
@@ -56,7 +54,7 @@ class Column:
 
 @remembered
 def _names(data: Expression) -> NDArray[np.object_] | None:
-    labels = gene_labels(data)
+    labels = data._names.labels
     return None if (labels == labels.index).all() else labels.to_numpy(object)
 
 
@@ -70,7 +68,7 @@ def _gene_columns(end: str, heading: str, heading_without_lags: str) -> tuple[Co
 
 @remembered
 def _judged(edges: Network, results: Results) -> dict[str, NDArray[Any]]:
-    evidence = results.evidence(edges)
+    evidence = results.evidence_of(edges)
     return {} if evidence is None else evidence_columns(edges, evidence)
 
 
@@ -88,7 +86,7 @@ def delay_text(low: float, high: float, data: Expression) -> str:
 
 @remembered
 def _is_exact(data: Expression) -> bool:
-    times = longest_run(data).times
+    times = data._longest.times
     return times is None or data.time_step is None or is_even(times)
 
 
@@ -111,7 +109,7 @@ def _support_of(count: str) -> Values:
 
 
 def _r_other(edges: Network, known: Context) -> Floats | None:
-    comparison = known.results.only(COMPARISON)
+    comparison = known.results.comparison
     return comparison._r[edges._labels] if comparison else None
 
 
@@ -134,7 +132,7 @@ def _q_column(null: Null, heading: str, way: str) -> Column:
 
 
 def _p_values(edges: Network, known: Context) -> Floats | None:
-    tested = known.testing in known.results.of(LAG_TESTS)
+    tested = known.testing in known.results.lag_tests
     return known.results.p_values(edges, known.testing) if tested else None
 
 
@@ -241,10 +239,10 @@ COLUMNS = {
 
 
 def lag_text(data: Expression, lag: int) -> str:
-    run = longest_run(data)
+    run = data._longest
     if lag and run.time_step:
         return delay_text(lag * run.time_step, lag * run.time_step, data)
-    return duration(run, lag) if lag else "0"
+    return run._duration(lag) if lag else "0"
 
 
 def edge_table(edges: Network, known: Context) -> pd.DataFrame:
@@ -257,7 +255,7 @@ def edge_table(edges: Network, known: Context) -> pd.DataFrame:
 @remembered
 def _alphabetical_ranks(data: Expression, by_name: bool) -> Integers:
     return np.asarray(
-        pd.Index(gene_labels(data) if by_name else data.genes).str.casefold().argsort().argsort()
+        pd.Index(data._names.labels if by_name else data.genes).str.casefold().argsort().argsort()
     )
 
 

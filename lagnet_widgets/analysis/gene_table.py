@@ -5,9 +5,8 @@ import pandas as pd
 
 from lagnet_widgets.analysis.analysis import Analysis
 from lagnet_widgets.analysis.named_modules import NamedModules
-from lagnet_widgets.analysis.results import DIFFERENCES, DRIVERS, MODULES, Results
+from lagnet_widgets.analysis.results import Results
 from lagnet_widgets.common.caching import remembered
-from lagnet_widgets.data.gene_names import measured_labels
 from lagnet_widgets.timing.conditions import COURSE_KINDS, Differences
 
 
@@ -22,10 +21,10 @@ def gene_table(analysis: Analysis) -> pd.DataFrame:
 
 @remembered
 def _gene_table(results: Results) -> pd.DataFrame:
-    curves, found, differences = results.curves, results.only(MODULES), results.only(DIFFERENCES)
+    curves, found, differences = results.own_curves, results.modules, results.differences
     assert curves is not None
     table = curves.genes
-    table.insert(0, "name", measured_labels(results.data).reindex(table.index))
+    table.insert(0, "name", results.data._names.all_labels.reindex(table.index))
     table["module"] = found.modules.genes.reindex(table.index, fill_value=0) if found else 0
     keys = [-table["change"].abs().fillna(0), table["time"].isna()]
     if differences:
@@ -64,7 +63,7 @@ def module_table(analysis: Analysis) -> pd.DataFrame:
 
     With conditions it has the columns that `gene_table` has for them, and with targets the `regulators`.
     """
-    found, drivers = analysis._results.only(MODULES), analysis._results.only(DRIVERS)
+    found, drivers = analysis._results.modules, analysis._results.drivers
     assert found is not None
     table = found.modules.table
     table.insert(0, "name", found.names)

@@ -8,13 +8,11 @@ import pandas as pd
 
 from lagnet_widgets.analysis.analysis import Analysis
 from lagnet_widgets.analysis.gene_table import gene_table
-from lagnet_widgets.analysis.results import GENE_SETS, KINDS, TARGETS, Results
+from lagnet_widgets.analysis.results import Results
 from lagnet_widgets.analysis.thresholds import gets_suited, suited_view
 from lagnet_widgets.analysis.view import BY_MODULE, OVERVIEW_SETTINGS, View, edge_genes
 from lagnet_widgets.common.arguments import Seed, seed_from
-from lagnet_widgets.data.annotations import plain_annotations
 from lagnet_widgets.data.expression import Expression
-from lagnet_widgets.data.runs import runs_of
 from lagnet_widgets.network.network import Network
 from lagnet_widgets.preparing.checks import few_times
 
@@ -24,7 +22,7 @@ DENSE = 5000
 
 
 def _colouring(data: Expression) -> str | None:
-    for name, count in plain_annotations(data).nunique().items():
+    for name, count in data._plain_annotations.nunique().items():
         if 2 <= count <= _MOST_CATEGORIES:
             return str(name)
     return BY_MODULE if gets_suited(data) else None
@@ -56,7 +54,7 @@ def opening_analysis(
     cached: Network, rng: Seed, chosen: dict[str, Any], experiment: Expression | None = None
 ) -> Analysis:
     """`experiment` is the data of which the network may be one condition."""
-    data, results = cached.data, Results(cached, {}, experiment)
+    data, results = cached.data, Results(cached, experiment or cached.data)
     view = View(
         threshold=max(View.threshold, cached.threshold),
         null=View.null if data.times is not None else "permutation",
@@ -90,9 +88,9 @@ def on_new_network(analysis: Analysis, cached: Network, experiment: Expression |
     `experiment` is the data of which the network may be one condition, if they are new too.
     """
     if experiment is None:
-        experiment = analysis.data if cached.data in runs_of(analysis.data) else cached.data
+        experiment = analysis.data if cached.data in analysis.data._runs else cached.data
     view, genes, links = analysis.view, cached.data.genes, cached._links
-    measured, edge = experiment._origin.measured.genes, None
+    measured, edge = experiment._measured.genes, None
     if view.selected_edge is not None:
         source, target = genes.get_indexer(pd.Index(edge_genes(analysis.cached, view.selected_edge)))
         lag = analysis.cached._link(view.selected_edge)["lag"]
@@ -112,5 +110,6 @@ def on_new_network(analysis: Analysis, cached: Network, experiment: Expression |
         module=None,
         selected_module=None,
     )
-    given = analysis._results.without(*set(KINDS) - {GENE_SETS, TARGETS})
-    return Analysis(cached, carried, analysis.seed, _results=Results(cached, given._by_kind, experiment))
+    old = analysis._results
+    results = Results(cached, experiment, gene_sets=old.gene_sets, targets=old.targets)
+    return Analysis(cached, carried, analysis.seed, _results=results)

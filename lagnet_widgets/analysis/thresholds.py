@@ -11,11 +11,10 @@ from lagnet_widgets.common.arguments import check_share
 from lagnet_widgets.common.caching import remembered
 from lagnet_widgets.common.statistics import transformed
 from lagnet_widgets.data.expression import Expression
-from lagnet_widgets.data.runs import Runs, runs_of
+from lagnet_widgets.data.runs import Runs
 from lagnet_widgets.network.criterion import TOLERANCE
 from lagnet_widgets.network.network import Network, build_network
 from lagnet_widgets.network.scanning.forecast import TooManyEdges
-from lagnet_widgets.preparing.prepare import is_prepared
 from lagnet_widgets.timing.cosinor import find_period
 
 LOWEST_THRESHOLD = 0.90
@@ -36,7 +35,7 @@ def _with_genes(data: Expression, rows: "np.ndarray") -> Expression:
             pd.DataFrame(run.matrix[rows], index=data.genes[rows]),
             times=None if run.times is None else np.arange(len(run.times), dtype=np.float64),
         )
-        for run in runs_of(data)
+        for run in data._runs
     ]
     return Runs(parts) if isinstance(data, Runs) else parts[0]
 
@@ -60,7 +59,7 @@ def threshold_giving(data: Expression, count: int, **options: Any) -> float:
 
 def gets_suited(data: Expression) -> bool:
     """Other data are analysed as given. Pooled correlations are lower, and would leave 0.95 empty."""
-    return is_prepared(data) or len(runs_of(data)) > 1
+    return data._is_prepared or len(data._runs) > 1
 
 
 def _ranks_tie(data: Expression) -> bool:
@@ -87,7 +86,7 @@ def cached_network(data: Expression, threshold: float | None, **options: Any) ->
     """From the lowest threshold that suits the data or, where that finds too much, the lowest that fits."""
     lowest = LOWEST_THRESHOLD
     if isinstance(data, Expression) and gets_suited(data := data._leading):
-        options = {"transform": "none" if is_prepared(data) and _ranks_tie(data) else "rank"} | options
+        options = {"transform": "none" if data._is_prepared and _ranks_tie(data) else "rank"} | options
         lowest = _suited_lowest(data, options)
     if threshold is not None:
         lowest = min(lowest, check_share("threshold", threshold))
@@ -115,7 +114,7 @@ def suited_view(cached: Network) -> dict[str, Any]:
         return int(allowed[::-1][np.abs(np.log(counts[allowed] / wanted))[::-1].argmin()])
 
     # In a strong response thousands of pairs move together, and the lagged ones come only after them.
-    for limited in (every, lagged) if is_prepared(cached.data) else (every,):
+    for limited in (every, lagged) if cached.data._is_prepared else (every,):
         if min(_FEWEST_LAGGED, wanted) <= lagged[stop := stop_for(lagged, limited)] <= _MOST_AT_FIRST:
             return {"threshold": float(stops[stop]), "lags": "lagged"}
     return {"threshold": float(stops[stop_for(every, every)]), "lags": "all"}

@@ -11,15 +11,14 @@ from typing import Annotated, Any, Literal
 from lagnet_widgets.analysis.columns import COLUMNS
 from lagnet_widgets.common.arguments import check_choice, check_share, check_whole
 from lagnet_widgets.common.display import some_of
-from lagnet_widgets.common.errors import InputError, Remedy
+from lagnet_widgets.common.errors import InputError
 from lagnet_widgets.common.options import Option, declared
-from lagnet_widgets.data.annotations import plain_annotations
 from lagnet_widgets.data.expression import Expression
-from lagnet_widgets.data.gene_names import find_genes, genes_called
-from lagnet_widgets.network.bootstrap.lags import LagMethod
+from lagnet_widgets.data.gene_search import find_genes
+from lagnet_widgets.network.bootstrap.null_models import LagMethod
 from lagnet_widgets.network.criterion import Criterion
 from lagnet_widgets.network.network import Network
-from lagnet_widgets.network.surrogates.generators import Null
+from lagnet_widgets.network.surrogates.generators import Null, check_null
 from lagnet_widgets.timing.curves import checked_period
 
 MOST_RESAMPLES = 100_000
@@ -53,14 +52,13 @@ def _share(name: str, value: object, cached: Network) -> float:
 
 
 def _null(name: str, value: Null, cached: Network) -> Null:
-    if value == "autocorrelated" and cached.data.times is None:
-        raise InputError("Smoothness in time needs times. ", Remedy("times"))
+    check_null(value, cached.data)
     return value
 
 
 def _page(name: str, value: str, cached: Network) -> str:
-    if value == "overview" and cached.data.times is None:
-        raise InputError("The overview needs times. ", Remedy("times"))
+    if value == "overview":
+        cached.data._need_times("The overview needs")
     return value
 
 
@@ -76,7 +74,7 @@ def _analysed(name: object, data: Expression) -> list[str]:
     return (
         [str(name)]
         if name in data.genes
-        else [gene for gene in genes_called(data, name) if gene in data.genes]
+        else [gene for gene in data._names.called(name) if gene in data.genes]
     )
 
 
@@ -84,7 +82,7 @@ def _genes(name: str, genes: object, cached: Network) -> tuple[str, ...]:
     """Any gene that was measured has a curve, though it may not be in the network."""
     found: list[str] = []
     for gene in _listed(genes):
-        measured = genes_called(cached.data, gene) if isinstance(gene, str) else []
+        measured = cached.data._names.called(gene) if isinstance(gene, str) else []
         if not (called := _analysed(gene, cached.data) or list(map(str, measured))):
             why = find_genes(cached.data, str(gene)).absent or ("Use IDs or names, as in data.labels.",)
             raise InputError(f"There is no gene {gene!r} in these data. {why[0]}")
@@ -117,7 +115,7 @@ def _resamples(name: str, value: object, cached: Network) -> int:
 
 
 def _annotation(name: str, value: object, cached: Network) -> str:
-    if str(value) not in (columns := [*plain_annotations(cached.data), BY_MODULE]):
+    if str(value) not in (columns := [*cached.data._plain_annotations, BY_MODULE]):
         raise InputError(f"{name}={value!r} is not an annotation. Use None or one of {columns}.")
     return str(value)
 

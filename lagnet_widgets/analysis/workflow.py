@@ -12,29 +12,16 @@ import pandas as pd
 from lagnet_widgets.analysis.analysis import Analysis
 from lagnet_widgets.analysis.named_modules import NamedModules, named
 from lagnet_widgets.analysis.opening import opening_analysis, settled, with_first_gene
-from lagnet_widgets.analysis.results import (
-    COMPARISON,
-    CURVES,
-    DIFFERENCES,
-    DRIVERS,
-    EVIDENCE,
-    GENE_SETS,
-    MODULES,
-    NULLS,
-    TARGETS,
-    Kind,
-)
 from lagnet_widgets.analysis.thresholds import cached_network
 from lagnet_widgets.analysis.view import BY_MODULE
 from lagnet_widgets.common.arguments import Seed
-from lagnet_widgets.common.errors import InputError, Remedy
 from lagnet_widgets.common.workers.backends import Workers
 from lagnet_widgets.common.workers.progress import Progress
 from lagnet_widgets.data.expression import Expression
-from lagnet_widgets.data.runs import runs_of
 from lagnet_widgets.modules.drivers import find_drivers
 from lagnet_widgets.modules.modules import find_modules
-from lagnet_widgets.network.bootstrap.lags import LagMethod, LagTest, bootstrap_lags
+from lagnet_widgets.network.bootstrap.lags import LagTest, bootstrap_lags
+from lagnet_widgets.network.bootstrap.null_models import LagMethod
 from lagnet_widgets.network.evidence.probabilities import edge_probabilities
 from lagnet_widgets.network.network import Network
 from lagnet_widgets.network.recurrence import checked_in
@@ -43,7 +30,7 @@ from lagnet_widgets.network.surrogates.generators import Null
 from lagnet_widgets.preparing.prepare import prepare
 from lagnet_widgets.reading.gene_sets import Targets, named_sets, read_targets
 from lagnet_widgets.timing.conditions import compare_conditions
-from lagnet_widgets.timing.curves import fit_curves
+from lagnet_widgets.timing.curves import Curves, fit_curves
 
 Data = Expression | str | os.PathLike[str]
 
@@ -58,14 +45,17 @@ MOST_JUDGED = 50_000
 class Step:
     """Work that gives one result. It takes the keywords of a long call."""
 
-    kind: Kind[Any, Any]
-    key: Any
+    kind: str
     work: Callable[..., Any]
+    null: Null | None = None
 
     def delivered(self, analysis: Analysis, result: Any) -> Analysis:
-        analysis = analysis._with_results(analysis._results.adding(self.kind, self.key, result))
-        opens = self.kind in (CURVES, DIFFERENCES) and analysis.view.page == "overview"
+        analysis = analysis._with_results(analysis._results.adding(self.kind, result, self.null))
+        opens = self.kind in ("curves", "differences") and analysis.view.page == "overview"
         return with_first_gene(analysis) if opens else analysis
+
+    def taken(self, analysis: Analysis, **running: Any) -> Analysis:
+        return self.delivered(analysis, self.work(**running))
 
 
 def as_data(source: Data) -> Expression:
@@ -81,27 +71,25 @@ def first_analysis(source: Data | Network, rng: Seed, view: dict[str, Any], **ru
 
 def with_targets(analysis: Analysis, targets: Targets) -> Analysis:
     """The regulators are then among the missing steps."""
-    if analysis.data.times is None:
-        raise InputError("Finding regulators needs times, and these data have none. ", Remedy("times"), ".")
-    return analysis._with_results(
-        analysis._results.without(DRIVERS).adding(TARGETS, None, read_targets(targets))
-    )
+    analysis.data._need_times("Finding regulators needs")
+    return analysis._with_results(targets=read_targets(targets), drivers=None)
 
 
 def with_gene_sets(analysis: Analysis, gene_sets: Any) -> Analysis:
     """The modules are then among the missing steps, to be named by these sets from now on."""
-    sets = named_sets(gene_sets, analysis.data)
-    return analysis._with_results(analysis._results.without(MODULES).adding(GENE_SETS, None, sets))
+    return analysis._with_results(gene_sets=named_sets(gene_sets, analysis.data), modules=None)
 
 
 def null_step(analysis: Analysis, null: Null, n_nulls: int) -> Step:
     work = partial(estimate_spurious, analysis.cached, null=null, n_resamples=n_nulls, rng=analysis.seed)
-    return Step(NULLS, null, work)
+    return Step("nulls", work, null)
 
 
-def comparison_step(analysis: Analysis, other: Data, stretch: Any = 1.0) -> Step:
-    cached, seed = analysis.cached, analysis.seed
-    return Step(COMPARISON, None, lambda **_: checked_in(cached, as_data(other), stretch, seed))
+def comparison_step(analysis: Analysis, other: Callable[[], Data], stretch: Any = 1.0) -> Step:
+    """`other` gives the experiment, which may take a while to read."""
+    return Step(
+        "comparison", lambda **_: checked_in(analysis.cached, as_data(other()), stretch, analysis.seed)
+    )
 
 
 def _timing_steps(analysis: Analysis) -> Iterator[Step]:
@@ -110,22 +98,19 @@ def _timing_steps(analysis: Analysis) -> Iterator[Step]:
     period = None if curves is None else curves.period or 0
 
     def modules(cancel: Event | None = None, **_: Any) -> NamedModules:
-        return named(find_modules(cached, period=period, cancel=cancel), results.only(GENE_SETS))
+        return named(find_modules(cached, period=period, cancel=cancel), results.gene_sets)
 
-    def drivers(**_: Any) -> pd.DataFrame:
-        own, targets, found = results.curves, results.only(TARGETS), results.only(MODULES)
-        assert own is not None
-        assert targets is not None
-        groups = [None, found.modules] if found else [None]
+    def drivers(own: Curves, targets: pd.DataFrame, **_: Any) -> pd.DataFrame:
+        groups = [None, results.modules.modules] if results.modules else [None]
         return pd.concat([find_drivers(own, targets, modules=it) for it in groups], ignore_index=True)
 
     if data.times is not None:
-        yield Step(CURVES, None, _watched(partial(fit_curves, data, period=analysis.view.period)))
-    yield Step(MODULES, None, modules)
-    if data._reference and len(runs_of(data)) > 1:
-        yield Step(DIFFERENCES, None, _watched(partial(compare_conditions, data, period=period)))
-    if curves and results.of(TARGETS):
-        yield Step(DRIVERS, None, drivers)
+        yield Step("curves", _watched(partial(fit_curves, data, period=analysis.view.period)))
+    yield Step("modules", modules)
+    if data._reference and len(data._runs) > 1:
+        yield Step("differences", _watched(partial(compare_conditions, data, period=period)))
+    if results.own_curves and results.targets is not None:
+        yield Step("drivers", partial(drivers, results.own_curves, results.targets))
 
 
 def _watched(work: Callable[..., Any]) -> Callable[..., Any]:
@@ -143,13 +128,13 @@ def missing_steps(
     judged = cached._subset(slice(most_judged))
     steps = [
         null_step(analysis, view.null, n_nulls),
-        Step(EVIDENCE, None, partial(edge_probabilities, judged, rng=analysis.seed)),
+        Step("evidence", partial(edge_probabilities, judged, rng=analysis.seed)),
         *(null_step(analysis, null, n_nulls) for null in others),
     ]
     urgent = view.layout == "modules" or view.colour_by == BY_MODULE or view.tab == "modules" or view.module
     at = 0 if urgent or analysis._results.follows_curves or view.page == "overview" else 1
     steps[at:at] = _timing_steps(analysis)
-    return (step for step in steps if step.key not in analysis._results.of(step.kind))
+    return (step for step in steps if not analysis._results.has(step.kind, step.null))
 
 
 def with_lag_test(analysis: Analysis, test: LagTest) -> Analysis:
@@ -166,11 +151,11 @@ def completed_analysis(
     analysis: Analysis, n_nulls: int, running: dict[str, Any], most_edges: int | None = None
 ) -> Analysis:
     """With every result. `most_edges` keeps the work on single edges to the strongest."""
-    while step := next((it for it in missing_steps(analysis, n_nulls) if it.kind is not EVIDENCE), None):
-        analysis = step.delivered(analysis, step.work(**running))
+    while step := next((it for it in missing_steps(analysis, n_nulls) if it.kind != "evidence"), None):
+        analysis = step.taken(analysis, **running)
     # A target may only now have settled the threshold.
     for step in list(missing_steps(analysis, n_nulls, most_edges or max(MOST_JUDGED, len(analysis.network)))):
-        analysis = step.delivered(analysis, step.work(**running))
+        analysis = step.taken(analysis, **running)
     tested = analysis.network._subset(slice(most_edges))
     for method in get_args(LagMethod) if analysis.cached.max_shift else ():
         analysis = with_lag_test(analysis, run_lag_test(analysis, tested, method, **running))
@@ -228,7 +213,6 @@ def analyse(
     if targets is not None:
         analysis = with_targets(analysis, targets)
     if compare is not None:
-        step = comparison_step(analysis, compare)
-        analysis = step.delivered(analysis, step.work())
+        analysis = comparison_step(analysis, lambda: compare).taken(analysis)
     # A target or a filter may only now have settled what is shown.
     return settled(completed_analysis(analysis, n_nulls, running), view)

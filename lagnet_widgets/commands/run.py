@@ -25,7 +25,7 @@ from lagnet_widgets.figures.findings import findings
 from lagnet_widgets.network.criterion import Criterion
 from lagnet_widgets.preparing.checks import faults
 from lagnet_widgets.preparing.choice import MOST_KEPT
-from lagnet_widgets.preparing.prepare import is_prepared, prepare, read_as_asked, reading_for
+from lagnet_widgets.preparing.prepare import prepare, read_as_asked, reading_for
 from lagnet_widgets.preparing.preparing_options import Steps
 from lagnet_widgets.preparing.scale import is_linear
 from lagnet_widgets.reading.files.plain_files import read_names
@@ -159,7 +159,7 @@ def _other_experiment(arguments: argparse.Namespace, source: Any) -> Expression:
 
 def _view(arguments: argparse.Namespace, data: Expression) -> dict[str, Any]:
     view: dict[str, Any] = _DEFAULTS | _given(arguments, "analysis")
-    if is_prepared(data) and data.times is not None:
+    if data._is_prepared and data.times is not None:
         view["page"] = "overview"
     if listed := view.get("regulators"):
         source = listed if os.path.isfile(listed) else listed.encode(errors="replace")  # noqa: PTH113
@@ -189,8 +189,7 @@ def _analysed(
     if arguments.targets:
         analysis = with_targets(analysis, arguments.targets)
     if other is not None:
-        step = comparison_step(analysis, other, arguments.stretch)
-        analysis = step.delivered(analysis, step.work())
+        analysis = comparison_step(analysis, lambda: other, arguments.stretch).taken(analysis)
     analysis = completed_analysis(analysis, N_NULLS if n_nulls is None else n_nulls, running, most_edges)
     return settled(analysis, view), spared
 
@@ -198,7 +197,7 @@ def _analysed(
 def _about_the_data(data: Expression) -> list[str]:
     lines = ["Note: " + note for note in data.notes]
     lines += [Message("Check: ", each.message, " ", each.with_remedy) for each in faults(data)]
-    if not is_prepared(data) and (len(data.genes) > MOST_KEPT or is_linear(data.matrix)):
+    if not data._is_prepared and (len(data.genes) > MOST_KEPT or is_linear(data.matrix)):
         purpose = " to put these data on a log scale, if need be, and keep the genes that respond."
         lines.append(Message("Hint: ", Remedy("prepare"), purpose))
     return lines

@@ -8,10 +8,8 @@ from numbers import Integral, Real
 import numpy as np
 import pandas as pd
 
-from lagnet_widgets.common.caching import remembered
 from lagnet_widgets.common.display import as_text, counted, some_of
 from lagnet_widgets.common.notes import Notes
-from lagnet_widgets.data.expression import Expression
 
 
 def _plain(value: object) -> str | float | None:
@@ -31,16 +29,14 @@ def _plain(value: object) -> str | float | None:
     return as_text(value) or None
 
 
-@remembered
-def plain_annotations(data: Expression) -> pd.DataFrame:
-    """Distinct names, and cells that are text, finite numbers, truth values or None. Do not change it."""
-    given = data.annotations
+def plain_table(given: pd.DataFrame) -> pd.DataFrame:
+    """Distinct names, and cells that are text, finite numbers, truth values or None."""
     names = unique_ids([name if isinstance(name, str) else str(name) for name in given.columns], Notes())
     columns = {
         name: np.array([_plain(value) for value in column.tolist()], dtype=object)
         for name, (_, column) in zip(names, given.items(), strict=True)
     }
-    return pd.DataFrame(columns, index=data.genes, dtype=object)
+    return pd.DataFrame(columns, index=given.index, dtype=object)
 
 
 _MONTH = "(?:jan|feb|mar|apr|may|jun|jul|aug|sep|sept|oct|nov|dec)"

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import accumulate, pairwise
 from typing import Any, Self, Unpack
 
 import numpy as np
@@ -9,10 +10,12 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from lagnet_widgets.common.arrays import Floats, read_only
+from lagnet_widgets.common.caching import remembered
 from lagnet_widgets.common.display import as_html, as_text, counted, some_of, with_unit
-from lagnet_widgets.common.errors import Argument, InputError
+from lagnet_widgets.common.errors import Argument, InputError, Part, Remedy
 from lagnet_widgets.common.options import spelled_out
-from lagnet_widgets.data.gene_names import gene_labels
+from lagnet_widgets.data.annotations import plain_table
+from lagnet_widgets.data.gene_names import GeneNames
 from lagnet_widgets.data.samples import Measured, Origin, sample_table
 from lagnet_widgets.data.spacing import as_times, is_even, is_nearly_even
 from lagnet_widgets.reading.reading_options import ArrayOptions, FrameOptions
@@ -40,6 +43,7 @@ class Expression:
         What to call the data.
     """
 
+    _noun = "Expression"
     _reference: str | None = None  # the name of one of several conditions
 
     def __init__(
@@ -164,12 +168,12 @@ class Expression:
     @property
     def samples(self) -> pd.DataFrame:
         """A row for each measured sample, by its label: its `time`, `series` and `replicate`."""
-        return self._origin.measured.samples.copy()
+        return self._measured.samples.copy()
 
     @property
     def labels(self) -> "pd.Series[str]":
         """The name that is shown for each ID: its symbol where the annotations have one, or else the ID."""
-        return gene_labels(self).copy()
+        return self._names.labels.copy()
 
     @property
     def left_out(self) -> "pd.Series[str]":
@@ -195,27 +199,84 @@ class Expression:
     @property
     def summary(self) -> str:
         """One line, such as "Yeast, alpha factor · 4,489 genes × 18 times, 7 min apart"."""
-        genes, columns = self._matrix.shape
-        if self._times is None:
-            design = f"{counted(columns, 'sample')}, no times"
-        elif self.time_step is None:
-            first, last = self._times[0], with_unit(self._times[-1], self._time_unit)
-            design = f"{columns:,} uneven times, {first:g} to {last}"
-        elif is_even(self._times):
-            design = f"{columns:,} times, {with_unit(self.time_step, self._time_unit)} apart"
-        else:
-            design = (
-                f"{columns:,} times, about {with_unit(float(f'{self.time_step:.2g}'), self._time_unit)} apart"
-            )
-        return " · ".join(filter(None, [self._name, f"{counted(genes, 'gene')} × {design}"]))
+        design = f"{counted(self._lengths[0], 'sample')}, no times"
+        if (times := self._times) is not None:
+            step, unit = self.time_step, self._time_unit
+            if step is None:
+                design = f"{self._size} uneven times, {times.min():g} to {with_unit(times.max(), unit)}"
+            elif all(is_even(times[run]) for run in self._slices):
+                design = f"{self._size} times, {with_unit(step, unit)} apart"
+            else:
+                design = f"{self._size} times, about {with_unit(float(f'{step:.2g}'), unit)} apart"
+        return " · ".join(filter(None, [self._name, f"{counted(len(self._genes), 'gene')} × {design}"]))
+
+    @property
+    def _size(self) -> str:
+        """How many times there are, for the summary."""
+        return f"{self._lengths[0]:,}"
 
     @property
     def _leading(self) -> "Expression":
         """What a network is built from."""
         return self
 
+    @property
+    def _runs(self) -> tuple["Expression", ...]:
+        return (self,)
+
+    @property
+    def _lengths(self) -> tuple[int, ...]:
+        return tuple(run.matrix.shape[1] for run in self._runs)
+
+    @property
+    def _slices(self) -> tuple[slice, ...]:
+        """Each run's columns."""
+        return tuple(slice(*ends) for ends in pairwise(accumulate(self._lengths, initial=0)))
+
+    @property
+    def _longest(self) -> "Expression":
+        """Where lags count samples, this run's times stand for those of every run."""
+        return max(self._runs, key=lambda run: run.matrix.shape[1])
+
+    @property
+    def _measured(self) -> Measured:
+        return self._origin.measured
+
+    @property
+    def _is_prepared(self) -> bool:
+        return all(run._origin.preparation for run in self._runs)
+
+    @property
+    @remembered
+    def _names(self) -> GeneNames:
+        return GeneNames(self._measured.annotations, self._genes)
+
+    @property
+    @remembered
+    def _plain_annotations(self) -> pd.DataFrame:
+        """Do not change it."""
+        return plain_table(self._annotations)
+
+    def _need_times(self, subject: str, *otherwise: Part) -> None:
+        """`subject` is such as "Lags need"."""
+        if self._times is None:
+            cause = f"{subject} times, and these data have none. "
+            raise InputError(cause, Remedy("times"), " when you load them", *otherwise, ".")
+
+    def _lag_ranges(self, longest: int) -> Floats:
+        """For each lag from 0 steps, the least and the most time that it can mean."""
+        if (times := self._longest.times) is None or self.time_step is not None:
+            return np.outer(np.arange(longest + 1.0), np.full(2, self.time_step or np.nan))
+        spans = (times[lag:] - times[: len(times) - lag] for lag in range(longest + 1))
+        return np.array([(span.min(), span.max()) for span in spans])
+
+    def _duration(self, steps: int) -> str:
+        least, most = (steps, steps) if self._times is None else self._lag_ranges(steps)[steps]
+        span = f"{least:.4g}" if least == most else f"{least:.4g}–{most:.4g}"
+        return f"{span} {self._time_unit or ''}".strip()
+
     def __repr__(self) -> str:
-        return "\n".join([f"<Expression: {self.summary}>", *(f"  {note}" for note in self._notes)])
+        return "\n".join([f"<{self._noun}: {self.summary}>", *(f"  {note}" for note in self._notes)])
 
     def _repr_html_(self) -> str:
         head = pd.DataFrame(self._matrix[:5], index=self._genes[:5], columns=self._columns)
@@ -224,26 +285,9 @@ class Expression:
     def __setstate__(self, state: dict[str, Any]) -> None:
         # Pickle forgets that an array was read-only.
         self.__dict__.update(state)
-        for array in (self._matrix, self._times, self._origin.measured.values):
+        for array in (self._matrix, self._times, self._measured.values):
             if array is not None:
                 read_only(array)
-
-
-def lag_ranges(data: Expression, longest: int) -> Floats:
-    """For each lag from 0 steps, the least and the most time that it can mean."""
-    times = data.times
-    if times is None or data.time_step is not None:
-        return np.outer(np.arange(longest + 1.0), np.full(2, data.time_step or np.nan))
-    # Of pooled runs, whose times start again at each join, the longest speaks for all.
-    times = max(np.split(times, np.flatnonzero(np.diff(times) <= 0) + 1), key=len)
-    spans = (times[lag:] - times[: len(times) - lag] for lag in range(longest + 1))
-    return np.array([(span.min(), span.max()) for span in spans])
-
-
-def duration(data: Expression, steps: int) -> str:
-    least, most = (steps, steps) if data.times is None else lag_ranges(data, steps)[steps]
-    span = f"{least:.4g}" if least == most else f"{least:.4g}–{most:.4g}"
-    return f"{span} {data.time_unit or ''}".strip()
 
 
 def _checked_matrix(values: pd.DataFrame) -> Floats:

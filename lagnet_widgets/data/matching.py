@@ -8,8 +8,6 @@ import pandas as pd
 from lagnet_widgets.common.arrays import Floats, Integers
 from lagnet_widgets.common.errors import Argument, InputError
 from lagnet_widgets.data.expression import Expression
-from lagnet_widgets.data.gene_names import gene_labels, genes_called, has_known_ids, own_symbols
-from lagnet_widgets.data.runs import runs_of
 from lagnet_widgets.data.time_units import SECONDS, unit_named
 
 _LOCAL_ID = re.compile(r"(?i)(?:g|gene|row|id|feature|probe|cluster|mstrg|xloc|tcons)?[ _.]?\d+")
@@ -20,21 +18,21 @@ def namesakes(data: Expression, other: Expression, gene: str) -> list[str]:
 
     Row numbers are IDs in one file only, so a number whose gene has another name there is no match.
     """
-    by_id, name = genes_called(other, gene, aliases=False), own_symbols(data).get(gene)
-    theirs = {own_symbols(other).get(each, name) for each in by_id}
+    by_id, name = other._names.called(gene, aliases=False), data._names.own_symbol(gene)
+    theirs = {other._names.own_symbol(each) or name for each in by_id}
     if by_id and (name is None or name in theirs or not _LOCAL_ID.fullmatch(gene)):
         return by_id
-    label = gene_labels(data).at[gene].removesuffix(f" ({gene})")
-    by_name = genes_called(other, label, aliases=False)
+    label = data._names.labels.at[gene].removesuffix(f" ({gene})")
+    by_name = other._names.called(label, aliases=False)
     # An Entrez ID keeps its gene when the symbol changes.
-    return by_name or (by_id if has_known_ids(data) and has_known_ids(other) else [])
+    return by_name or (by_id if data._names.by_accession and other._names.by_accession else [])
 
 
 def counterparts(data: Expression, other: Expression, genes: "list[str] | pd.Index[str]") -> list[str | None]:
     """For each gene, its ID in `other`. Of several probes, the complete one that varies most."""
     found = [namesakes(data, other, gene) for gene in genes]
     rivals = list({gene for each in found if len(each) > 1 for gene in each})
-    spreads = sum(courses(run, rivals).var(axis=1) for run in runs_of(other))
+    spreads = sum(courses(run, rivals).var(axis=1) for run in other._runs)
     spread = dict(zip(rivals, np.nan_to_num(np.atleast_1d(spreads), nan=-1), strict=True))
     return [max(each, key=lambda gene: spread.get(gene, 0), default=None) for each in found]
 
@@ -57,7 +55,7 @@ def time_factor(data: Expression, other: Expression) -> float:
 
 def courses(run: Expression, genes: "list[str] | list[str | None]") -> Floats:
     """Rows like those of `run.matrix`, also for genes that it left out. NaN for what was not measured."""
-    measured, wanted = run._origin.measured, pd.Index(genes, dtype=object)
+    measured, wanted = run._measured, pd.Index(genes, dtype=object)
     kept, known = run.genes.get_indexer(wanted), measured.genes.get_indexer(wanted)
     found = np.full((len(genes), run.matrix.shape[1]), np.nan)
     found[kept >= 0] = run.matrix[kept[kept >= 0]]
@@ -84,7 +82,7 @@ def replicate_columns(run: Expression) -> dict[str, Integers]:
 
 def replicate_courses(run: Expression) -> list[Floats]:
     """`run.matrix` as it would be from each replicate alone. NaN where it has no value."""
-    measured = run._origin.measured
+    measured = run._measured
     rows, times = measured.genes.get_indexer(run.genes), measured.samples["time"].to_numpy(np.float64)
     return [
         _at_times_of(run, measured.values[np.ix_(rows, columns)], times[columns])

@@ -3,7 +3,6 @@
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from itertools import accumulate, pairwise
 
 import numpy as np
 import pandas as pd
@@ -44,6 +43,8 @@ class Runs(Expression):
     '50 genes × 2 runs of 9 to 12 times, 1 apart'
     """
 
+    _noun = "Runs"
+
     def __init__(
         self,
         runs: Mapping[str, Expression] | Sequence[Expression],
@@ -55,14 +56,18 @@ class Runs(Expression):
         self._reference = _reference  # of conditions; None where the runs are pooled
         unit = next((run.time_unit for run in given.values() if run.time_unit), None)
         genes = _common_genes(given)
-        self._runs = {key: _fitted(key, run, genes, unit) for key, run in given.items()}
+        self._by_name = {key: _fitted(key, run, genes, unit) for key, run in given.items()}
         try:
-            self._step = _shared_step(self._runs)
+            self._step = _shared_step(self._by_name)
         except InputError:
             if _reference is None:
                 raise
             self._step = None
-        parts, origin, notes = list(self._runs.values()), _joined_origin(self._runs, self._step), Notes()
+        parts, origin, notes = (
+            list(self._by_name.values()),
+            _joined_origin(self._by_name, self._step),
+            Notes(),
+        )
         lost = origin.left_out.get(NOT_SHARED)
         if _reference is not None:
             notes.add(
@@ -73,12 +78,12 @@ class Runs(Expression):
         elif lost:
             notes.add_loss(f"Left out {counted(len(lost), 'gene')} that not every run has: {some_of(lost)}.")
         advice = _replicate_advice(parts) if _reference is None else None
-        labels = [f"{key} {time:g}" for key, run in self._runs.items() for time in _times(run)]
+        labels = [f"{key} {time:g}" for key, run in self._by_name.items() for time in _times(run)]
         super().__init__(
             pd.DataFrame(np.hstack([run.matrix for run in parts]), index=genes, columns=labels, copy=False),
             time_unit=unit,
             annotations=_merged([run.annotations for run in parts], genes),
-            notes=[*_joined_notes(self._runs), *notes.sentences, *filter(None, [advice])],
+            notes=[*_joined_notes(self._by_name), *notes.sentences, *filter(None, [advice])],
             name=name,
             _origin=origin,
         )
@@ -89,7 +94,7 @@ class Runs(Expression):
     @property
     def names(self) -> tuple[str, ...]:
         """What the runs are called, in the order of their columns."""
-        return tuple(self._runs)
+        return tuple(self._by_name)
 
     @property
     def time_step(self) -> float | None:
@@ -97,21 +102,13 @@ class Runs(Expression):
         return self._step
 
     @property
-    def summary(self) -> str:
-        """One line, such as "100 genes × 10 runs of 21 times, 50 min apart"."""
-        lengths = sorted({run.matrix.shape[1] for run in self._runs.values()})
-        noun = "run" if self._reference is None else "condition"
-        design = f"{counted(len(self._runs), noun)} of {lengths[0]}"
-        design += f" to {lengths[-1]}" * (len(lengths) > 1)
-        if self._step is None:
-            design += (
-                f" uneven times, {_times(self).min():g} to {with_unit(_times(self).max(), self.time_unit)}"
-            )
-        elif all(is_even(_times(run)) for run in self._runs.values()):
-            design += f" times, {with_unit(self._step, self.time_unit)} apart"
-        else:
-            design += f" times, about {with_unit(float(f'{self._step:.2g}'), self.time_unit)} apart"
-        return " · ".join(filter(None, [self.name, f"{counted(len(self.genes), 'gene')} × {design}"]))
+    def _size(self) -> str:
+        lengths = " to ".join(map(str, dict.fromkeys([min(self._lengths), max(self._lengths)])))
+        return f"{counted(len(self._runs), 'run' if self._reference is None else 'condition')} of {lengths}"
+
+    @property
+    def _runs(self) -> tuple[Expression, ...]:
+        return tuple(self._by_name.values())
 
     @property
     def _leading(self) -> Expression:
@@ -120,37 +117,17 @@ class Runs(Expression):
             return self
         movement = {
             name: run.matrix.var(axis=1).sum() * (_REFERENCE_BONUS if name == self._reference else 1)
-            for name, run in self._runs.items()
+            for name, run in self._by_name.items()
         }
-        return self._runs[max(movement, key=movement.__getitem__)]
+        return self._by_name[max(movement, key=movement.__getitem__)]
 
     def __getitem__(self, name: str) -> Expression:
-        if name not in self._runs:
-            raise InputError(f"There is no run {name!r}. Use one of its names: {some_of(self._runs, 8)}.")
-        return self._runs[name]
+        if name not in self._by_name:
+            raise InputError(f"There is no run {name!r}. Use one of its names: {some_of(self._by_name, 8)}.")
+        return self._by_name[name]
 
     def __contains__(self, name: object) -> bool:
-        return name in self._runs
-
-    def __repr__(self) -> str:
-        return super().__repr__().replace("Expression", "Runs", 1)
-
-
-def runs_of(data: Expression) -> tuple[Expression, ...]:
-    return tuple(data[name] for name in data.names) if isinstance(data, Runs) else (data,)
-
-
-def run_lengths(data: Expression) -> tuple[int, ...]:
-    return tuple(run.matrix.shape[1] for run in runs_of(data))
-
-
-def run_slices(data: Expression) -> tuple[slice, ...]:
-    return tuple(slice(*ends) for ends in pairwise(accumulate(run_lengths(data), initial=0)))
-
-
-def longest_run(data: Expression) -> Expression:
-    """Where lags count samples, its times stand for those of every run."""
-    return max(runs_of(data), key=lambda run: run.matrix.shape[1])
+        return name in self._by_name
 
 
 def _replicate_advice(runs: Sequence[Expression]) -> str | None:

@@ -9,7 +9,6 @@ import pandas as pd
 from lagnet_widgets.common.arguments import check_choice
 from lagnet_widgets.common.errors import InputError
 from lagnet_widgets.data.expression import Expression
-from lagnet_widgets.data.gene_names import genes_called, organism_of
 from lagnet_widgets.data.organisms import HUMAN, ORGANISMS, YEAST, Organism, gene_table, shipped
 from lagnet_widgets.datasets import download
 from lagnet_widgets.reading.gene_sets import read_targets
@@ -109,20 +108,20 @@ def collectri() -> pd.DataFrame:
 
 def known_regulators(data: Expression) -> list[str]:
     """The IDs of the measured transcription factors. Empty where none are known for the organism."""
-    organism = organism_of(data)
+    organism = data._names.organism
     names = _regulators(ORGANISMS[organism.annotated_as]) if organism and organism.annotated_as else []
-    return list(dict.fromkeys(gene for name in names for gene in genes_called(data, name, aliases=False)))
+    return list(dict.fromkeys(gene for name in names for gene in data._names.called(name, aliases=False)))
 
 
 def default_gene_sets(data: Expression) -> Sets | None:
     """The processes of the data's organism, if it is recognised and has any."""
-    organism = organism_of(data)
+    organism = data._names.organism
     return _sets(organism, "processes") if organism and organism.annotated_as else None
 
 
 def gene_sets_source(data: Expression) -> str:
     """What `default_gene_sets` are, to follow "named by". Empty where there are none."""
-    organism = organism_of(data)
+    organism = data._names.organism
     if organism is None or organism.annotated_as is None:
         return ""
     borrowed = f", of human genes matched to the {organism.name}'s by symbol or orthology"

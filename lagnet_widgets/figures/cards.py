@@ -6,10 +6,8 @@ import numpy as np
 
 from lagnet_widgets.analysis.analysis import Analysis, touching
 from lagnet_widgets.analysis.columns import delay_text, edge_table
-from lagnet_widgets.analysis.results import COMPARISON, EVIDENCE
 from lagnet_widgets.common.display import counted, likelihood_text, number, shortened
 from lagnet_widgets.data.expression import Expression
-from lagnet_widgets.data.gene_names import gene_labels, measured_descriptions
 from lagnet_widgets.data.runs import Runs
 from lagnet_widgets.figures import sentences, timing_cards
 from lagnet_widgets.figures.lines import Line, Part, listed, plain
@@ -23,7 +21,7 @@ OWN_FIGURES = plain("These figures are for this pair alone, not for all that are
 
 
 def _again(row: Any, analysis: Analysis) -> str:
-    comparison, answers = analysis._results.only(COMPARISON), []
+    comparison, answers = analysis._results.comparison, []
     other = (shortened(comparison.other.name, 32) or "the other experiment") if comparison else ""
     if other and np.isnan(row.r_other):
         answers.append(f"It cannot be tested in {other}.")
@@ -42,7 +40,7 @@ def _again(row: Any, analysis: Analysis) -> str:
 
 def _chance(row: Any, analysis: Analysis) -> str:
     if np.isnan(chance := getattr(row, "p_chance", np.nan)):
-        judged = analysis._results.only(EVIDENCE)
+        judged = analysis._results.evidence
         return "Not judged: it is not among the strongest." if judged else "Being judged…"
     if chance > 0.5 and analysis._results.follows_curves:
         return (
@@ -70,7 +68,7 @@ def _edge_card(analysis: Analysis, row: Any) -> list[Line]:
         Line([Part("Could it be chance?", "strong"), Part(_chance(row, analysis))]),
         Line([Part("Would it show again?", "strong"), Part(_again(row, analysis))]),
     ]
-    if getattr(row, "marks", "") and (evidence := analysis._results.only(EVIDENCE)):
+    if getattr(row, "marks", "") and (evidence := analysis._results.evidence):
         rests = mark_phrase(int(evidence._evidence["marks"][row.Index]))
         card.append(plain(f"It {rests}, which these numbers do not allow for.", "warning"))
     if not np.isnan(getattr(row, "rival_r", np.nan)) and not analysis._results.follows_curves:
@@ -91,7 +89,7 @@ def _partners(analysis: Analysis, gene: str) -> list[Line]:
     own = analysis.shown._subset(touching(analysis.shown, (gene,)))
     drawn = arrows(analysis, own)
     leads = drawn.sources == data.genes.get_loc(gene)
-    names = gene_labels(data).to_numpy()[np.where(leads, drawn.targets, drawn.sources)]
+    names = data._names.labels.to_numpy()[np.where(leads, drawn.targets, drawn.sources)]
     links = [
         Part(name, "", {"select": {"selected_edge": edge}})
         for name, edge in zip(names, own._labels.tolist(), strict=True)
@@ -113,7 +111,7 @@ def selection_card(analysis: Analysis) -> list[Line]:
         if analysis.curves and data._reference:
             card[0].parts.append(Part(f"in {sentences.condition(analysis)}"))
             card[1:1] = timing_cards.pair_lines(analysis.curves, genes, but=analysis.cached.data)
-        described = [(gene, text) for gene in genes if (text := measured_descriptions(data)[gene])]
+        described = [(gene, text) for gene in genes if (text := data._names.descriptions[gene])]
         about = [
             Line([timing_cards.gene_link(analysis, gene), Part(text, "quiet")], "short")
             for gene, text in described

@@ -6,7 +6,6 @@ import numpy as np
 import pandas as pd
 
 from lagnet_widgets.common.arrays import Floats, Integers
-from lagnet_widgets.data.annotations import plain_annotations
 from lagnet_widgets.figures.chart import Axis
 from lagnet_widgets.figures.colours import CYCLE_ORDER
 from lagnet_widgets.figures.stress import Points
@@ -38,7 +37,7 @@ def _timing(curves: Curves) -> pd.DataFrame:
 
 def _phases(curves: Curves, directions: Points) -> Labels:
     """Where the genes of each phase lie on average, if an annotation gives phases of the cell cycle."""
-    for _, column in plain_annotations(curves.data).items():
+    for _, column in curves.data._plain_annotations.items():
         if column.notna().any() and column.dropna().isin(CYCLE_ORDER).all():
             centres = pd.Series(np.nan_to_num(directions), column.index).groupby(column).sum()
             return tuple(

@@ -6,10 +6,8 @@ from numpy.typing import NDArray
 
 from lagnet_widgets.analysis.analysis import Analysis
 from lagnet_widgets.analysis.named_modules import NamedModules
-from lagnet_widgets.analysis.results import MODULES
 from lagnet_widgets.analysis.view import BY_MODULE
 from lagnet_widgets.common.caching import remembered
-from lagnet_widgets.data.annotations import plain_annotations
 from lagnet_widgets.data.expression import Expression
 from lagnet_widgets.figures.chart import BLUE, GREY, PALETTE
 
@@ -28,7 +26,7 @@ def _by_annotation(data: Expression, name: str | None) -> Colouring:
     """Rare categories share a grey."""
     if name is None:
         return np.full(len(data.genes), BLUE, dtype=object), {}
-    column = plain_annotations(data)[name]
+    column = data._plain_annotations[name]
     column = column.where(column.notna() & (column != ""))
     common = column.value_counts().index[: len(PALETTE)].tolist()
     ordered = sorted(common, key=CYCLE_ORDER.index if set(common) <= set(CYCLE_ORDER) else str)
@@ -74,12 +72,12 @@ def _by_module(found: NamedModules) -> Colouring:
 
 def colours_by_module(analysis: Analysis) -> bool:
     """In the view of modules they give the colours, so that the traces agree with it."""
-    own = analysis.view.colour_by == BY_MODULE and BY_MODULE not in plain_annotations(analysis.cached.data)
+    own = analysis.view.colour_by == BY_MODULE and BY_MODULE not in analysis.cached.data._plain_annotations
     return own or analysis.view.layout == "modules"
 
 
 def gene_colours(analysis: Analysis) -> Colouring:
     if not colours_by_module(analysis):
         return _by_annotation(analysis.cached.data, analysis.view.colour_by)
-    found = analysis._results.only(MODULES)
+    found = analysis._results.modules
     return _by_module(found) if found and len(found.modules) else _by_annotation(analysis.cached.data, None)

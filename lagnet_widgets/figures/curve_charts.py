@@ -10,10 +10,8 @@ import pandas as pd
 
 from lagnet_widgets.analysis.analysis import Analysis
 from lagnet_widgets.analysis.named_modules import NamedModules
-from lagnet_widgets.analysis.results import MODULES
 from lagnet_widgets.common.arrays import Floats
 from lagnet_widgets.common.caching import remembered
-from lagnet_widgets.data.gene_names import measured_labels
 from lagnet_widgets.figures.chart import Axis, Chart, Dash, Series, band
 from lagnet_widgets.figures.colours import CONDITION_COLOURS
 from lagnet_widgets.figures.time_scale import TimeScale, time_scale
@@ -93,7 +91,7 @@ def _gene_course(curves: Curves, gene: str) -> _Course | None:
 
 def _genes_chart(curves: Curves, genes: tuple[str, ...]) -> Chart | None:
     """One gene at its own level. Several start from 0 in the reference, so that their times compare."""
-    scale, labels, series = time_scale(curves.data), measured_labels(curves.data), list[Series]()
+    scale, labels, series = time_scale(curves.data), curves.data._names.all_labels, list[Series]()
     for gene, dash in zip(genes[:_MOST_CURVES], cycle(GENE_DASHES), strict=False):
         drawn = [(it, course) for it in conditions(curves) if (course := _gene_course(it.curves, gene))]
         zero = drawn[0][1].baseline if drawn and len(genes) > 1 else 0.0
@@ -134,7 +132,7 @@ def _profile_chart(profile: "pd.Series[float]") -> Chart:
 
 def module_charts(analysis: Analysis) -> list[tuple[str, Chart]]:
     """A title and a chart for each module, in order. There are none until the modules are found."""
-    found, curves, charts = analysis._results.only(MODULES), analysis.curves, []
+    found, curves, charts = analysis._results.modules, analysis.curves, []
     for module, name in enumerate(found.names if found else (), start=1):
         assert found
         chart = _module_chart(curves, found, module, samples=False) if curves else None
@@ -144,7 +142,7 @@ def module_charts(analysis: Analysis) -> list[tuple[str, Chart]]:
 
 def selection_chart(analysis: Analysis) -> Chart | None:
     """The selected genes, or else the selected module, with samples and bands."""
-    view, curves, found = analysis.view, analysis.curves, analysis._results.only(MODULES)
+    view, curves, found = analysis.view, analysis.curves, analysis._results.modules
     if curves and view.selected_genes:
         return _genes_chart(curves, view.selected_genes)
     if curves and found and (module := view.selected_module) and module <= len(found.modules):

@@ -5,26 +5,13 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from lagnet_widgets.analysis.analysis import (
-    Analysis,
-    slider_curve,
-    slider_stops,
-)
+from lagnet_widgets.analysis.analysis import Analysis, slider_curve, slider_stops
 from lagnet_widgets.analysis.results import Testing
 from lagnet_widgets.common.arrays import Floats
 from lagnet_widgets.common.caching import remembered
 from lagnet_widgets.common.display import number
 from lagnet_widgets.figures import sentences
-from lagnet_widgets.figures.chart import (
-    GREY,
-    STONE,
-    VIOLET,
-    Axis,
-    Chart,
-    Dash,
-    Series,
-    band,
-)
+from lagnet_widgets.figures.chart import GREY, STONE, VIOLET, Axis, Chart, Dash, Series, band
 from lagnet_widgets.network.bootstrap.lags import LagDistribution, LagTest
 from lagnet_widgets.network.criterion import TOLERANCE
 from lagnet_widgets.network.network import Network

@@ -8,11 +8,9 @@ import pandas as pd
 
 from lagnet_widgets.analysis.analysis import Analysis
 from lagnet_widgets.analysis.named_modules import NamedModules
-from lagnet_widgets.analysis.results import MODULES
 from lagnet_widgets.common.arrays import Integers
 from lagnet_widgets.common.caching import remembered
 from lagnet_widgets.common.display import counted
-from lagnet_widgets.data.gene_names import measured_labels
 from lagnet_widgets.figures.curve_charts import conditions, module_courses
 from lagnet_widgets.figures.time_scale import time_scale
 from lagnet_widgets.figures.timing_cards import KIND_WORDS, fitted
@@ -41,7 +39,7 @@ def _response(curves: Curves, where: str, period_given: bool) -> str:
     gist = f"{count:,} of {total} {verb}{'s' * (count == 1)}{where}"
     if curves.period:
         reach = (courses.table["time_high"] - courses.table["time_low"]).median() / 2
-        assumed = period_given or curves._run._origin.measured.is_circadian
+        assumed = period_given or curves._run._measured.is_circadian
         return (
             f"{gist}: the period is {'taken as' if assumed else 'found to be'} {scale.text(curves.period)}, "
             f"and peaks are known to about ±{scale.text(reach)} ({_FALSE})."
@@ -109,7 +107,7 @@ def _difference(differences: Differences) -> str:
         return f"No course clearly differs between {others} and {reference}: {rest}."
     count = len(differing := differing.drop_duplicates("gene"))
     commonest = [f"{KIND_WORDS[str(it)][1]} ({n:,})" for it, n in differing["kind"].value_counts().items()]
-    largest = measured_labels(differences._curves.data)[differing["gene"].head(_MOST_NAMED)]
+    largest = differences._curves.data._names.all_labels[differing["gene"].head(_MOST_NAMED)]
     return (
         f"{counted(count, 'gene')} respond{'s' * (count == 1)} differently in {others} than in {reference}: "
         f"most often {' or '.join(commonest[:2])}. "
@@ -121,7 +119,7 @@ def findings(analysis: Analysis) -> list[str]:
     """What responded, in what order, and how the conditions differ, as far as the results have arrived."""
     if (whole := analysis.curves) is None:
         return []
-    found, own = analysis._results.only(MODULES), whole._of(analysis.cached.data)
+    found, own = analysis._results.modules, whole._of(analysis.cached.data)
     # Pooled runs have one that speaks for them.
     at, leading = next(pair for pair in enumerate(conditions(whole)) if pair[1].curves._run is own._run)
     sentences = [_response(own, f" in {leading.name}" * bool(leading.name), bool(analysis.view.period))]

@@ -11,10 +11,8 @@ from lagnet_widgets.common.arrays import Floats
 from lagnet_widgets.common.caching import remembered
 from lagnet_widgets.common.display import number, some_of
 from lagnet_widgets.data.expression import Expression
-from lagnet_widgets.data.gene_names import measured_labels
 from lagnet_widgets.figures.curve_charts import conditions
 from lagnet_widgets.figures.time_scale import time_scale
-from lagnet_widgets.preparing.prepare import is_prepared
 from lagnet_widgets.timing.curves import Curves, fit_curves
 from lagnet_widgets.timing.observations import observed
 
@@ -37,7 +35,7 @@ class HeatMap:
 
 def _candidates(curves: Curves) -> "pd.Index[str]":
     """The responding genes, or else those of the network, the clearest first."""
-    responding = curves._responding if is_prepared(curves.data) else ()
+    responding = curves._responding if curves.data._is_prepared else ()
     table = curves.genes.reindex(responding if len(responding) > 1 else curves.data.genes)
     return table.assign(size=-table["change"].abs()).sort_values(["p_adjusted", "size"]).index
 
@@ -92,7 +90,7 @@ def _heat_map(data: Expression, period: float | None, added: tuple[str, ...]) ->
     )
     return HeatMap(
         genes.tolist(),
-        measured_labels(data)[genes].tolist(),
+        data._names.all_labels[genes].tolist(),
         (scores / _REACH / 2 + 0.5).clip(0, 1),
         ticks,
         starts[1:-1].tolist(),

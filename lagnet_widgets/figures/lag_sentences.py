@@ -7,7 +7,7 @@ import numpy as np
 from lagnet_widgets.analysis.analysis import Analysis
 from lagnet_widgets.common.display import counted, percent
 from lagnet_widgets.figures.sentences import NULL_NAMES, disagree, why_no_lags
-from lagnet_widgets.network.bootstrap.lags import LagMethod
+from lagnet_widgets.network.bootstrap.null_models import LagMethod
 from lagnet_widgets.network.error_rates import error_probability
 
 

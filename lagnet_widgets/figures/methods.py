@@ -6,14 +6,11 @@ import numpy as np
 
 from lagnet_widgets._version import __version__
 from lagnet_widgets.analysis.analysis import Analysis
-from lagnet_widgets.analysis.results import COMPARISON, DRIVERS, EVIDENCE, GENE_SETS, MODULES, TARGETS
 from lagnet_widgets.common.display import counted, some_of, with_unit
 from lagnet_widgets.common.notes import Notes
-from lagnet_widgets.data.expression import duration
-from lagnet_widgets.data.runs import longest_run, runs_of
 from lagnet_widgets.datasets.knowledge import gene_sets_source
 from lagnet_widgets.preparing.batches import arrangement
-from lagnet_widgets.preparing.prepare import _from_expression, is_prepared
+from lagnet_widgets.preparing.prepare import _from_expression
 from lagnet_widgets.preparing.steps import _PATTERN_NAMES, on_log_scale
 from lagnet_widgets.timing.courses import N_DRAWS, RESPONDS
 from lagnet_widgets.timing.observations import PSEUDOCOUNT, observed
@@ -47,19 +44,19 @@ _NULLS = {
 
 
 def _preparation(analysis: Analysis) -> Iterator[str]:
-    data, own = analysis.data, longest_run(analysis.cached.data)
-    measured, run = data._origin.measured, _from_expression(own, {}, own.name)
+    data, own = analysis.data, analysis.cached.data._longest
+    measured, run = data._measured, _from_expression(own, {}, own.name)
     size = f"{counted(len(measured.genes), 'gene')} in {counted(len(measured.samples), 'sample')}"
     yield f"The expression of {size} was analysed with lagnet_widgets {__version__}."
     if dropped := run.options["drop"]:
         yield f"These samples were excluded: {some_of(dropped, 30)}."
-    if is_prepared(data) or analysis.curves:
+    if data._is_prepared or analysis.curves:
         scaled, offset = on_log_scale(run.remaining(), run.options, Notes())
         steps = ["normalised for depth by the median of ratios (Anders and Huber, 2010)"]
         steps *= "size_factor" in scaled.samples
         steps += [] if offset is None else [f"log2-transformed{f' after adding {offset:g}' * bool(offset)}"]
         if steps:
-            yield f"{'Values' if is_prepared(data) else 'For the curves, values'} were {' and '.join(steps)}."
+            yield f"{'Values' if data._is_prepared else 'For the curves, values'} were {' and '.join(steps)}."
     if arrangement(run.source.samples) in ("crossed", "nested"):
         yield "The effect of batch or subject was estimated by least squares, and allowed for throughout."
     if patterns := [_PATTERN_NAMES[kind] for kind in run.options["remove"]]:
@@ -110,7 +107,7 @@ def _timing(analysis: Analysis) -> Iterator[str]:
 def _modules(analysis: Analysis) -> Iterator[str]:
     results, own = analysis._results, analysis.cached.data
     where = f" in {own.name}" * (own is not analysis.data)
-    if (found := results.only(MODULES)) and len(found.modules):
+    if (found := results.modules) and len(found.modules):
         yield (
             f"The genes that responded{where} were grouped into co-expression modules by Ward’s clustering "
             "(Ward, 1963) of the shape and time of their curves."
@@ -119,9 +116,9 @@ def _modules(analysis: Analysis) -> Iterator[str]:
             "tighter than in permuted data."
         )
         shipped = gene_sets_source(analysis.data).replace("Ontology's", "Ontology’s (Ashburner et al., 2000)")
-        if source := "the gene sets supplied" if results.only(GENE_SETS) else shipped:
+        if source := "the gene sets supplied" if results.gene_sets else shipped:
             yield f"They were named by over-representation (hypergeometric test) of {source}."
-    if results.of(DRIVERS) and (targets := results.only(TARGETS)) is not None:
+    if results.drivers is not None and (targets := results.targets) is not None:
         yield (
             f"The known targets of {counted(targets['source'].nunique(), 'regulator')} were tested for "
             "over-representation among the responding genes and in each module (hypergeometric test, false "
@@ -131,7 +128,7 @@ def _modules(analysis: Analysis) -> Iterator[str]:
 
 def _network(analysis: Analysis) -> Iterator[str]:
     net, view, results = analysis.cached, analysis.view, analysis._results
-    data, run, ranked = net.data, longest_run(net.data), net.transform == "rank"
+    data, run, ranked = net.data, net.data._longest, net.transform == "rank"
     genes = counted(len(data.genes), "gene")
     genes = f"the {genes} that changed most" if any("most" in it for it in run._origin.left_out) else genes
     where = f" for {data.name}" * (data is not analysis.data)
@@ -145,25 +142,25 @@ def _network(analysis: Analysis) -> Iterator[str]:
     )
     if len(run.samples) > run.matrix.shape[1] and not run._origin.interpolated:
         yield "Replicates were averaged."
-    if np.isnan(run._origin.measured.values[run._origin.measured.genes.isin(data.genes)]).any():
+    if np.isnan(run._measured.values[run._measured.genes.isin(data.genes)]).any():
         yield "Where a gene had no value at a time, the gap was filled."
     if run._origin.interpolated:
         yield "The means at each time were interpolated linearly onto even times."
-    if (n_runs := len(runs_of(data))) > 1:
+    if (n_runs := len(data._runs)) > 1:
         yield f"Correlations were averaged over {n_runs} runs, with no window across a join."
     if net.max_shift:
         ends = "padded with the nearest value" if net.boundary == "pad" else "truncated to the overlap"
         yield (
             f"Series were shifted by up to {counted(net.max_shift, 'step')} and {ends}, giving lags of up to "
-            f"{duration(run, net._criterion.max_lag)}; local maxima over the lag were kept."
+            f"{run._duration(net._criterion.max_lag)}; local maxima over the lag were kept."
         )
     if nulls := [
         f"{counted(it.n_resamples, 'network')} {_NULLS[it.null]}" for it in analysis.spurious.values()
     ]:
         yield f"The decisive false discovery rate was estimated from {', and from '.join(nulls)}."
-    if results.only(EVIDENCE):
+    if results.evidence:
         yield "Each relationship’s local false discovery rate came from comparing it with null networks."
-    if comparison := results.only(COMPARISON):
+    if comparison := results.comparison:
         clauses = [note.partition(": ")[0] for note in comparison._notes()]
         rule = "; ".join(
             ["its Spearman correlation there was above 0.5 at the same delay and sign", *clauses]

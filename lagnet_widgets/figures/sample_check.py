@@ -6,7 +6,6 @@ import numpy as np
 
 from lagnet_widgets.common.caching import remembered
 from lagnet_widgets.data.expression import Expression
-from lagnet_widgets.data.runs import runs_of
 from lagnet_widgets.figures.chart import GREY, VIOLET, Axis, Chart, Dash, Series
 from lagnet_widgets.figures.traces import clocks_of, time_axis
 from lagnet_widgets.preparing.checks import comparable, suspicions
@@ -23,7 +22,7 @@ _PATTERNS: dict[str, tuple[str, Dash]] = {
 def sample_charts(data: Expression) -> tuple[Chart | None, Chart | None]:
     """How far each sample lies from its nearest two, and the patterns that were found."""
     clocks, places, distances, odd = clocks_of(data), [], [], []
-    for run, clock in zip(runs_of(data), clocks, strict=True):
+    for run, clock in zip(data._runs, clocks, strict=True):
         measured = comparable(run)
         if len(genes := standardised(measured.values)) < 2:
             return None, None

@@ -9,11 +9,9 @@ import pandas as pd
 from lagnet_widgets.analysis.analysis import Analysis, candidates
 from lagnet_widgets.analysis.named_modules import MARKED, NamedModules
 from lagnet_widgets.analysis.opening import DENSE
-from lagnet_widgets.analysis.results import COMPARISON, MODULES
 from lagnet_widgets.common.arrays import Floats, Integers, Mask
 from lagnet_widgets.common.caching import remembered
 from lagnet_widgets.common.display import counted, shortened
-from lagnet_widgets.data.gene_names import gene_descriptions, gene_labels
 from lagnet_widgets.figures import clock, sentences
 from lagnet_widgets.figures.chart import EDGE, VERMILION, Series
 from lagnet_widgets.figures.colours import by_merit, colours_by_module, gene_colours, module_colours
@@ -62,7 +60,7 @@ def _placed(edges: Network, count: int, arranged_at: float, timed: tuple[str, Cu
         points, guides = clock.timeline(
             timed[1]._of(edges.data), rows, sources[:arranged], targets[:arranged]
         )
-    names = gene_labels(edges.data).to_numpy()[rows].tolist()
+    names = edges.data._names.labels.to_numpy()[rows].tolist()
     return Scene(network, rows, names, points, sources, targets, 0 * sources, [], links["r"], guides)
 
 
@@ -147,7 +145,7 @@ def module_scene(found: NamedModules) -> Scene:
 
 def current_scene(analysis: Analysis) -> Scene:
     """Genes stand in for modules where there are none, and an empty scene while they are being found."""
-    found = analysis._results.only(MODULES)
+    found = analysis._results.modules
     if analysis.view.layout != "modules" or (found and not len(found.modules)):
         return gene_scene(analysis)
     return module_scene(found) if found else _NOTHING
@@ -176,7 +174,7 @@ def thick_edges(analysis: Analysis, scene: Scene) -> tuple[Mask, str]:
     """The edges that stand out, and what that means."""
     if scene.network is None:
         return np.zeros(len(scene.r), np.bool_), ""
-    if analysis._results.only(COMPARISON):
+    if analysis._results.comparison:
         return np.asarray(analysis._results.recurs(scene.network)), "shows again"
     # Only beside the test, as the card gives each delay a probability of its own.
     beside_test = analysis.view.tab == "lag_test" or analysis.view.lags == "significant"
@@ -186,12 +184,12 @@ def thick_edges(analysis: Analysis, scene: Scene) -> tuple[Mask, str]:
 def node_colours(analysis: Analysis, scene: Scene) -> list[str]:
     if scene.network is not None:
         return list(gene_colours(analysis)[0][scene.rows].tolist())
-    found = analysis._results.only(MODULES)
+    found = analysis._results.modules
     return [module_colours(found)[number] for number in scene.rows] if found else []
 
 
 def selected_nodes(analysis: Analysis, scene: Scene) -> Integers:
-    chosen, found = analysis._selected_rows, analysis._results.only(MODULES)
+    chosen, found = analysis._selected_rows, analysis._results.modules
     if found and (module := analysis.view.selected_module) and not analysis.view.selected_genes:
         chosen = (
             np.array([module]) if scene.network is None else np.flatnonzero(found.modules._numbers == module)
@@ -261,7 +259,7 @@ def node_tooltip(analysis: Analysis, scene: Scene, node: int) -> list[str]:
         line
         for line in (
             gene * (gene not in scene.names[node]),
-            shortened(gene_descriptions(analysis.cached.data)[gene], 140),
+            shortened(analysis.cached.data._names.descriptions[gene], 140),
         )
         if line
     ]

@@ -4,11 +4,7 @@ from typing import Literal, get_args
 
 import numpy as np
 
-from lagnet_widgets.analysis.analysis import (
-    Analysis,
-    candidates,
-)
-from lagnet_widgets.analysis.results import COMPARISON, EVIDENCE
+from lagnet_widgets.analysis.analysis import Analysis, candidates
 from lagnet_widgets.analysis.thresholds import threshold_with_edges
 from lagnet_widgets.analysis.workflow import ROUGH_NULLS
 from lagnet_widgets.common.caching import remembered
@@ -71,7 +67,7 @@ def shares_shapes(analysis: Analysis) -> bool:
 
 
 def _sure(analysis: Analysis) -> int:
-    evidence = analysis._results.evidence(analysis.shown)
+    evidence = analysis._results.evidence_of(analysis.shown)
     return 0 if evidence is None else int(np.count_nonzero(is_sure(evidence)))
 
 
@@ -91,7 +87,10 @@ def chance(analysis: Analysis) -> str:
         return f"{ordered:,} have a sure order" if analysis.curves else ""
     if case == "few_times":
         return f"too few {'samples' if analysis.cached.data.times is None else 'times'} to single out pairs"
-    if view.max_chance is not None and (evidence := analysis._results.evidence(analysis.shown)) is not None:
+    if (
+        view.max_chance is not None
+        and (evidence := analysis._results.evidence_of(analysis.shown)) is not None
+    ):
         expected = float(evidence["p_chance"].sum())
         return f"expect {'under 1' if expected < 0.95 else f'about {expected:,.0f}'} of them to be false"
     if rate is None:
@@ -113,7 +112,7 @@ def chance(analysis: Analysis) -> str:
 
 
 def again(analysis: Analysis) -> str:
-    counts, comparison = analysis._recurrence(), analysis._results.only(COMPARISON)
+    counts, comparison = analysis._recurrence(), analysis._results.comparison
     if counts is None or comparison is None or not counts.n_tested + counts.n_untested:
         return ""
     place = shortened(comparison.other.name, 32) or "the other experiment"
@@ -158,9 +157,9 @@ def why_empty(analysis: Analysis) -> str:
         return reason
     if view.lags == "significant" and len(analysis._untested(analysis.network)):
         return "Run the lag test to find the significant lags."
-    if view.recurring and not results.only(COMPARISON):
+    if view.recurring and not results.comparison:
         return "Choose another experiment to compare with."
-    if view.max_chance is not None and not results.only(EVIDENCE):
+    if view.max_chance is not None and not results.evidence:
         return "Each relationship is still being judged."
     lower = threshold_to_try(analysis)
     if len(candidates(analysis)):
@@ -247,7 +246,7 @@ def design(analysis: Analysis) -> str:
     """The data in a few words, to follow their name."""
     data, own = analysis.data, analysis.cached.data
     if analysis.view.page == "overview":
-        samples = data._origin.measured.samples
+        samples = data._measured.samples
         words = f"{samples['time'].nunique()} time points, {counted(len(samples), 'sample')}"
     else:
         words = own.summary.removeprefix(own.name).removeprefix(" · ")

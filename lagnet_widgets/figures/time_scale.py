@@ -76,4 +76,4 @@ class TimeScale:
 
 @remembered
 def time_scale(data: Expression) -> TimeScale:
-    return TimeScale(np.unique(data._origin.measured.samples["time"].round(9)), data.time_unit or "")
+    return TimeScale(np.unique(data._measured.samples["time"].round(9)), data.time_unit or "")

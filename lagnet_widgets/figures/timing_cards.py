@@ -10,10 +10,8 @@ import pandas as pd
 from lagnet_widgets.analysis.analysis import Analysis
 from lagnet_widgets.analysis.gene_table import module_differences
 from lagnet_widgets.analysis.named_modules import MARKED, NamedModules
-from lagnet_widgets.analysis.results import DRIVERS, MODULES
 from lagnet_widgets.common.caching import remembered
 from lagnet_widgets.common.display import counted, some_of
-from lagnet_widgets.data.gene_names import measured_descriptions, measured_labels, organism_of
 from lagnet_widgets.figures.curve_charts import GENE_DASHES, Condition, conditions, module_courses
 from lagnet_widgets.figures.lines import MOST_LISTED, Line, Part, listed, plain
 from lagnet_widgets.figures.pair_order import by_curves
@@ -93,11 +91,11 @@ def _course_lines(curves: Curves, rows: list[Any], differing: pd.DataFrame | Non
 
 
 def gene_link(analysis: Analysis, gene: str) -> Part:
-    return Part(measured_labels(analysis.data)[gene], "", {"select": {"selected_genes": [gene]}})
+    return Part(analysis.data._names.all_labels[gene], "", {"select": {"selected_genes": [gene]}})
 
 
 def _copy_buttons(analysis: Analysis, genes: list[str]) -> list[Part]:
-    names = "\n".join(measured_labels(analysis.data)[genes])
+    names = "\n".join(analysis.data._names.all_labels[genes])
     return [
         Part("Copy names", "button", {"copy": names}),
         Part("Copy IDs", "button", {"copy": "\n".join(genes)}),
@@ -111,7 +109,7 @@ def _module_of(found: NamedModules) -> dict[str, int]:
 
 def gene_lines(analysis: Analysis, gene: str) -> list[Line]:
     """Its change, time and module."""
-    curves, found, lines = analysis.curves, analysis._results.only(MODULES), []
+    curves, found, lines = analysis.curves, analysis._results.modules, []
     differences = analysis.differences
     if curves:
         places = [(it.curves._courses.table, it.curves._rows([gene])[0]) for it in conditions(curves)]
@@ -127,7 +125,7 @@ def gene_lines(analysis: Analysis, gene: str) -> list[Line]:
 
 def pair_lines(curves: Curves, genes: tuple[str, ...], but: object = None) -> list[Line]:
     """The order of each two genes in each condition, but for the one whose data are `but`."""
-    pairs, labels, lines = list(combinations(genes, 2)), measured_labels(curves.data), []
+    pairs, labels, lines = list(combinations(genes, 2)), curves.data._names.all_labels, []
     for condition in conditions(curves):
         rows: list[Any] = list(condition.curves.delays(pairs).itertuples())
         for row in rows if condition.curves.data is not but else ():
@@ -142,7 +140,7 @@ def group_lines(analysis: Analysis, genes: list[str]) -> list[Line]:
 
 
 def _regulators(analysis: Analysis, module: int) -> list[str]:
-    drivers = analysis._results.only(DRIVERS)
+    drivers = analysis._results.drivers
     return [] if drivers is None else drivers["name"][drivers["group"] == module].tolist()
 
 
@@ -171,7 +169,7 @@ def module_lines(analysis: Analysis, found: NamedModules, module: int) -> list[L
 
 def module_summaries(analysis: Analysis) -> list[list[str]]:
     """For each module, a few short lines: its size and time, its genes, and what else is known."""
-    found, curves, summaries = analysis._results.only(MODULES), analysis.curves, []
+    found, curves, summaries = analysis._results.modules, analysis.curves, []
     if found is None:
         return []
     rows: list[Any] = list(found.modules.table.itertuples())
@@ -192,15 +190,15 @@ def module_summaries(analysis: Analysis) -> list[list[str]]:
 
 
 def selected_module(analysis: Analysis) -> tuple[NamedModules, int] | None:
-    found, module = analysis._results.only(MODULES), analysis.view.selected_module
+    found, module = analysis._results.modules, analysis.view.selected_module
     return (found, module) if found and module and module <= len(found.modules) else None
 
 
 def _directions(analysis: Analysis, genes: tuple[str, ...]) -> str:
     """Such as "A goes up, B goes down", in the condition that has the network."""
-    if (curves := analysis._results.curves) is None or curves.period:
+    if (curves := analysis._results.own_curves) is None or curves.period:
         return ""
-    labels, courses = measured_labels(analysis.data), curves._courses
+    labels, courses = analysis.data._names.all_labels, curves._courses
     ways = {
         labels[gene]: "up" if courses.change[row] > 0 else "down"
         for gene, row in zip(genes, curves._rows(genes), strict=True)
@@ -215,14 +213,14 @@ def selection_title(analysis: Analysis) -> tuple[str, str]:
     """What is selected, and a few words on it."""
     genes = analysis.view.selected_genes
     if len(genes) == 1:
-        name = measured_labels(analysis.data)[genes[0]]
-        unnamed = _ACCESSION.search(name) and not organism_of(analysis.data)
+        name = analysis.data._names.all_labels[genes[0]]
+        unnamed = _ACCESSION.search(name) and not analysis.data._names.organism
         hint = "For names, load the data with a table of them" if unnamed else ""
-        return name, measured_descriptions(analysis.data)[genes[0]] or hint
+        return name, analysis.data._names.descriptions[genes[0]] or hint
     if len(genes) > len(GENE_DASHES):
         return f"{len(genes):,} genes", ""
     if genes:
-        return ", ".join(measured_labels(analysis.data)[list(genes)]), _directions(analysis, genes)
+        return ", ".join(analysis.data._names.all_labels[list(genes)]), _directions(analysis, genes)
     if chosen := selected_module(analysis):
         return f"Module {chosen[1]}", chosen[0].names[chosen[1] - 1]
     return "", "Click a module or a gene to see its curve."

@@ -7,14 +7,12 @@ import numpy as np
 
 from lagnet_widgets.analysis.analysis import Analysis, touching
 from lagnet_widgets.analysis.columns import lag_text
-from lagnet_widgets.analysis.results import COMPARISON
 from lagnet_widgets.common.arrays import Floats
 from lagnet_widgets.common.caching import remembered
 from lagnet_widgets.common.display import counted, shortened
 from lagnet_widgets.common.statistics import transformed
 from lagnet_widgets.data.expression import Expression
-from lagnet_widgets.data.gene_names import gene_labels
-from lagnet_widgets.data.runs import Runs, runs_of
+from lagnet_widgets.data.runs import Runs
 from lagnet_widgets.figures.chart import EDGE, GREY, VERMILION, Axis, Chart, Dash, Series, band
 from lagnet_widgets.figures.colours import gene_colours
 from lagnet_widgets.figures.curve_charts import selection_chart
@@ -88,7 +86,7 @@ def traces_caption(analysis: Analysis) -> str:
             f"{len(view.selected_genes):,} selected genes{limited}"
             + f", {outside:,} not in the network" * bool(outside)
         )
-    name = gene_labels(analysis.cached.data)[view.selected_genes[0]]
+    name = analysis.cached.data._names.labels[view.selected_genes[0]]
     if total == 1:
         return name
     return f"{name} and its {counted(total - 1, 'partner')}{limited}"
@@ -104,7 +102,7 @@ def side_by_side(clocks: list[Floats]) -> list[Floats]:
 
 def clocks_of(data: Expression) -> list[Floats]:
     counted_samples = np.arange(1.0, data.matrix.shape[1] + 1)
-    return side_by_side([counted_samples if run.times is None else run.times for run in runs_of(data)])
+    return side_by_side([counted_samples if run.times is None else run.times for run in data._runs])
 
 
 def time_axis(data: Expression, x: Floats) -> Axis:
@@ -181,7 +179,7 @@ def _looks(analysis: Analysis, traces: list[_Trace]) -> list[Series]:
     """For each trace, a series with no points yet."""
     view, colours, looks = analysis.view, gene_colours(analysis)[0], []
     for index, trace in enumerate(traces):
-        colour, label = colours[trace.row], gene_labels(analysis.cached.data).iloc[trace.row]
+        colour, label = colours[trace.row], analysis.cached.data._names.labels.iloc[trace.row]
         if len(traces) > len(STYLES) and (index or len(view.selected_genes) > 1):
             looks.append(Series("line", (), (), colour, width=1, opacity=0.5))
             continue
@@ -193,9 +191,7 @@ def _looks(analysis: Analysis, traces: list[_Trace]) -> list[Series]:
             )
         dash, width = STYLES[sum(look.colour == colour for look in looks)]
         looks.append(
-            Series(
-                "line", (), (), colour, label, dash, width if len(runs_of(analysis.cached.data)) < 4 else 1.2
-            )
+            Series("line", (), (), colour, label, dash, width if len(analysis.cached.data._runs) < 4 else 1.2)
         )
     return looks
 
@@ -214,7 +210,7 @@ def traces_chart(analysis: Analysis) -> Chart | None:
     view, data, (traces, _) = analysis.view, analysis.cached.data, _traces(analysis)
     if not traces:
         return None
-    runs, clocks = runs_of(data), clocks_of(data)
+    runs, clocks = data._runs, clocks_of(data)
     lines, marks = [], list[Series]()
     for index, (trace, look) in enumerate(zip(traces, _looks(analysis, traces), strict=True)):
         times = [_time_at(clock, np.arange(len(clock)) - int(trace.delay) * view.align) for clock in clocks]
@@ -230,7 +226,7 @@ def traces_chart(analysis: Analysis) -> Chart | None:
 
 def other_traces_chart(analysis: Analysis) -> Chart | None:
     """The same genes in the other experiment."""
-    comparison, (traces, _) = analysis._results.only(COMPARISON), _traces(analysis)
+    comparison, (traces, _) = analysis._results.comparison, _traces(analysis)
     if comparison is None:
         return None
     lines = []

@@ -4,7 +4,6 @@ import numpy as np
 import pandas as pd
 
 from lagnet_widgets.common.errors import InputError
-from lagnet_widgets.data.gene_names import genes_called, measured_labels
 from lagnet_widgets.modules.enrichment import SIGNIFICANT, Sets
 from lagnet_widgets.modules.modules import Modules
 from lagnet_widgets.reading.gene_sets import Targets, read_targets
@@ -64,7 +63,7 @@ def find_drivers(curves: Curves, targets: Targets, *, modules: Modules | None = 
     )
     # An alias is too ambiguous: AP1 is a complex, and an alias of several of its members.
     own = [
-        curves._id(name) if genes_called(curves.data, name, aliases=False) else "" for name in found["term"]
+        curves._id(name) if curves.data._names.called(name, aliases=False) else "" for name in found["term"]
     ]
     columns = {
         "regulator": found["term"],
@@ -75,7 +74,7 @@ def find_drivers(curves: Curves, targets: Targets, *, modules: Modules | None = 
             [_typical(genes["time"][list(ids)], curves) for ids in found["genes"]], float
         ),
         "group": found["module"],
-        "name": measured_labels(curves.data).reindex(own).set_axis(found.index).fillna(found["term"]),
+        "name": curves.data._names.all_labels.reindex(own).set_axis(found.index).fillna(found["term"]),
         "gene": pd.Series(own, dtype=str),
         "fold": found["fold"],
         "targets": found["genes"],

@@ -11,8 +11,6 @@ from lagnet_widgets.common.caching import remembered
 from lagnet_widgets.common.display import some_of
 from lagnet_widgets.common.errors import InputError
 from lagnet_widgets.data.expression import Expression
-from lagnet_widgets.data.gene_names import gene_labels, gene_symbols, genes_called
-from lagnet_widgets.data.runs import runs_of
 from lagnet_widgets.modules.modules import Modules
 from lagnet_widgets.preparing.scale import is_counts
 from lagnet_widgets.reading.cleaning import CONSTANT, INCOMPLETE
@@ -78,7 +76,7 @@ class Sets:
         """The background is the genes that could have been chosen from `data`, and those that were."""
         ids = list(dict.fromkeys([*_eligible(data), *(gene for genes in groups.values() for gene in genes)]))
         self.groups = groups
-        numbers, symbols = pd.factorize(np.array(gene_symbols(data, ids), object))
+        numbers, symbols = pd.factorize(np.array(data._names.measures(ids), object))
         self.number_of: dict[str, int] = dict(zip(ids, numbers.tolist(), strict=True))
         self.n_genes, self.terms = len(symbols), np.array(list(sets), object)
         own = {symbol: number for number, symbol in enumerate(symbols.tolist())}
@@ -88,7 +86,7 @@ class Sets:
                 return {own[name]}
             return {
                 self.number_of[gene]
-                for gene in genes_called(data, name, aliases=False)
+                for gene in data._names.called(name, aliases=False)
                 if gene in self.number_of
             }
 
@@ -102,7 +100,7 @@ class Sets:
             theirs = some_of([gene for genes in sets.values() for gene in genes][:2]) or "no genes"
             raise InputError(
                 f"No gene of the gene sets is in the data: the sets have {theirs}, and the data have "
-                f"{some_of(gene_labels(data).iloc[:2])}. Use sets for this species, with the same IDs or "
+                f"{some_of(data._names.labels.iloc[:2])}. Use sets for this species, with the same IDs or "
                 "symbols."
             )
 
@@ -191,7 +189,7 @@ def _eligible(data: Expression) -> list[str]:
         [gene for reason in (INCOMPLETE, CONSTANT) for gene in origin.left_out.get(reason, ())]
     )
     # Against genes with hardly a read, any expressed genes would be rich in housekeeping.
-    sources = [run._origin.preparation.source for run in runs_of(data) if run._origin.preparation]
+    sources = [run._origin.preparation.source for run in data._runs if run._origin.preparation]
     if sources and all(is_counts(source.values) for source in sources):
         heard = [each.genes[np.flatnonzero((each.values >= _FEWEST_READS).any(axis=1))] for each in sources]
         barred |= ~genes.isin(heard[0].append(heard[1:]))
@@ -212,7 +210,7 @@ def _groups(
     data = background if isinstance(background, Expression) else _listed(background, modules)
 
     def called(names: list[str]) -> list[str]:
-        return [gene for name in names for gene in genes_called(data, name, aliases=False)]
+        return [gene for name in names for gene in data._names.called(name, aliases=False)]
 
     if isinstance(modules, Modules):
         return data, {number: called(genes) for number, genes in enumerate(modules._members, 1)}
@@ -220,7 +218,7 @@ def _groups(
     if genes and not called(genes):
         raise InputError(
             f"None of the genes ({some_of(genes, 2)}) is in the background "
-            f"({some_of(gene_labels(data), 2)}). Use the same IDs or symbols in both."
+            f"({some_of(data._names.labels, 2)}). Use the same IDs or symbols in both."
         )
     return data, {SELECTION: called(genes)}
 
@@ -232,9 +230,9 @@ def _listed(background: Iterable[str], modules: Modules | Iterable[str]) -> Expr
         raise InputError("The background is empty. Pass the data, or every gene that was measured.")
     annotations = None
     if isinstance(modules, Modules):
-        ids = (genes_called(modules.data, gene, aliases=False) or [gene] for gene in genes)
+        ids = (modules.data._names.called(gene, aliases=False) or [gene] for gene in genes)
         genes = list(dict.fromkeys(one for same in ids for one in same))
-        annotations = modules.data._origin.measured.annotations.reindex(genes)
+        annotations = modules.data._measured.annotations.reindex(genes)
     return Expression(pd.DataFrame(0.0, index=genes, columns=["none"]), annotations=annotations)
 
 

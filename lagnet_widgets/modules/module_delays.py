@@ -10,7 +10,6 @@ import numpy as np
 from lagnet_widgets.common.arrays import Floats, Integers, Mask
 from lagnet_widgets.common.statistics import benjamini_hochberg, dot, unit_rows
 from lagnet_widgets.data.expression import Expression
-from lagnet_widgets.data.runs import run_lengths
 from lagnet_widgets.network.network import Network
 from lagnet_widgets.timing.courses import Courses, delays_between
 
@@ -63,7 +62,7 @@ def lags_of_profiles(
     """
     if len(members) < 2:
         return np.empty(0, DELAY)
-    lengths, step = run_lengths(network.data), network.data.time_step
+    lengths, step = network.data._lengths, network.data.time_step
     max_lag = min(network._criterion.max_lag, max(lengths) // 2, max(max(lengths) - 5, 0))
     half_turn = period / step / 2 if period and step else np.inf
     # One step further shows whether the best lag is a summit, or only as far as the search went.

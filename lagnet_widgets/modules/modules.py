@@ -10,22 +10,20 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from lagnet_widgets.common.arguments import Seed, check_choice, check_share, check_whole, seed_from
+from lagnet_widgets.common.arguments import Seed, check_share, check_whole, seed_from
 from lagnet_widgets.common.arrays import Floats, Integers, read_only
 from lagnet_widgets.common.display import Shown, counted
-from lagnet_widgets.common.errors import Cancelled, InputError, Remedy
+from lagnet_widgets.common.errors import Cancelled, InputError
 from lagnet_widgets.common.statistics import unit_rows
 from lagnet_widgets.common.workers.blas import single_threaded_blas
-from lagnet_widgets.data.expression import Expression, lag_ranges
-from lagnet_widgets.data.gene_names import measured_labels
+from lagnet_widgets.data.expression import Expression
 from lagnet_widgets.data.matching import courses
-from lagnet_widgets.data.runs import run_lengths, run_slices, runs_of
 from lagnet_widgets.modules.clustering import Grouping
 from lagnet_widgets.modules.module_delays import DELAY, lags_of_curves, lags_of_profiles
 from lagnet_widgets.modules.profiles import Shapes, centred
 from lagnet_widgets.modules.waves import waves
 from lagnet_widgets.network.network import Network, check_network
-from lagnet_widgets.network.surrogates.generators import SURROGATES, Null
+from lagnet_widgets.network.surrogates.generators import Null, check_null
 from lagnet_widgets.timing.courses import Courses, delays_between
 from lagnet_widgets.timing.curves import Curves, fit_curves
 
@@ -70,7 +68,7 @@ class Modules(Shown):
         `peak`, `change`, `time`, `time_low` and `time_high` are those of the curve of the genes' mean, as in
         `Curves.genes`. Single genes are earlier and later than that.
         """
-        sizes, labels = self._sizes, measured_labels(self.data)
+        sizes, labels = self._sizes, self.data._names.all_labels
         timing = self._courses.table[_TIMING] if self._courses else pd.DataFrame(columns=_TIMING, dtype=float)
         columns = {
             "size": sizes,
@@ -105,7 +103,7 @@ class Modules(Shown):
         edges[["source", "target"]] += 1
         edges.insert(3, "lag_time", lags * np.float64(self.data.time_step or np.nan))
         if self.data._origin.in_order:
-            edges["lag_time_min"], edges["lag_time_max"] = lag_ranges(self.data, int(lags.max(initial=0)))[
+            edges["lag_time_min"], edges["lag_time_max"] = self.data._lag_ranges(int(lags.max(initial=0)))[
                 lags
             ].T
         if not self._by_run:
@@ -124,7 +122,7 @@ class Modules(Shown):
     def _by_run(self) -> dict[Expression, Courses]:
         if not self._members or (curves := self._curves) is None:
             return {}
-        return {run: curves._of(run)._groups(self._members)[0] for run in runs_of(self.data._leading)}
+        return {run: curves._of(run)._groups(self._members)[0] for run in self.data._leading._runs}
 
     @property
     def _courses(self) -> Courses | None:
@@ -174,7 +172,7 @@ def modules_as_arrays(modules: Modules) -> dict[str, NDArray[Any]]:
     """Plain numeric arrays, from which `modules_from_arrays` makes the same modules."""
     lags = modules._lags
     return {
-        "rows": modules.data._origin.measured.genes.get_indexer(modules.genes.index),
+        "rows": modules.data._measured.genes.get_indexer(modules.genes.index),
         "sizes": modules._sizes,
         "period": np.array([] if modules._period is None else [modules._period]),
         **({} if lags is None else {name: lags[name].copy() for name in DELAY.names or ()}),
@@ -187,7 +185,7 @@ def modules_from_arrays(data: Expression, arrays: Mapping[str, Any]) -> Modules:
         if "numbers" in arrays:
             members = _numbered(data, np.array(arrays["numbers"], np.int32))
         else:
-            ids = data._origin.measured.genes.to_numpy()[np.array(arrays["rows"], np.uint32)]
+            ids = data._measured.genes.to_numpy()[np.array(arrays["rows"], np.uint32)]
             *parts, rest = np.split(ids, np.cumsum(arrays["sizes"], dtype=np.intp))
             members = [part.tolist() for part in parts] + [[]] * len(rest)
         lags = np.empty(len(arrays.get("lag", ())), DELAY)
@@ -201,7 +199,7 @@ def modules_from_arrays(data: Expression, arrays: Mapping[str, Any]) -> Modules:
         (modules._sizes > 1).all()
         and modules.genes.index.is_unique
         and np.isin([lags["source"], lags["target"]], range(len(members))).all()
-        and np.isin(lags["lag"], range(max(run_lengths(data)))).all()
+        and np.isin(lags["lag"], range(max(data._lengths))).all()
         and ("lag" in arrays or (members and data.times is not None))
     ):
         raise InputError("The saved modules do not fit the data. Find them again.")
@@ -219,7 +217,7 @@ def _numbered(data: Expression, numbers: Integers) -> list[list[str]]:
 
 
 def _unit(data: Expression, genes: list[str]) -> Floats:
-    return unit_rows(np.hstack([centred(courses(run, genes)) for run in runs_of(data)]))
+    return unit_rows(np.hstack([centred(courses(run, genes)) for run in data._runs]))
 
 
 def _mark(profile: Floats, data: Expression) -> str:
@@ -228,8 +226,8 @@ def _mark(profile: Floats, data: Expression) -> str:
         return ""
     if (profile**2).max() > _ONE_SAMPLE_ABOVE * power:
         time = np.nan if data.times is None else data.times[(profile**2).argmax()]
-        return "" if (data.samples["time"] == time).sum() > len(runs_of(data)) else ONE_SAMPLE
-    smoothness = sum(profile[run][1:] @ profile[run][:-1] for run in run_slices(data))
+        return "" if (data.samples["time"] == time).sum() > len(data._runs) else ONE_SAMPLE
+    smoothness = sum(profile[run][1:] @ profile[run][:-1] for run in data._slices)
     return ZIGZAG if data.times is not None and smoothness < _ZIGZAG_BELOW * power else ""
 
 
@@ -281,12 +279,8 @@ def find_modules(
     check_network(network)
     similarity = check_share("similarity", similarity)
     min_size = check_whole("min_size", min_size, least=3)
-    check_choice("null", null, SURROGATES)
+    check_null(null, network.data)
     data, generator = network.data, np.random.default_rng(seed_from(rng))
-    if null == "autocorrelated" and data.times is None:
-        raise InputError(
-            "Smoothness needs times, and these data have none. ", Remedy(null="permutation"), "."
-        )
 
     def check_cancel() -> None:
         if cancel is not None and cancel.is_set():
@@ -296,7 +290,7 @@ def find_modules(
     curves = None if data.times is None else fit_curves(data, period=period, progress=False, cancel=cancel)
     with single_threaded_blas():
         if curves and data._origin.preparation and null == "permutation" and not curves.names:
-            unnamed = measured_labels(data)[curves._ids].to_numpy() == curves._ids
+            unnamed = data._names.all_labels[curves._ids].to_numpy() == curves._ids
             found = waves(curves._courses, similarity, min_size)
             found = [rows[np.argsort(unnamed[rows], kind="stable")] for rows in found]  # a name tells more
             if found:

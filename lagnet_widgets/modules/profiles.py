@@ -6,7 +6,6 @@ import pandas as pd
 from lagnet_widgets.common.arrays import Floats, Integers
 from lagnet_widgets.common.statistics import unit_rows
 from lagnet_widgets.data.expression import Expression
-from lagnet_widgets.data.runs import runs_of
 from lagnet_widgets.network.surrogates.generators import Null, fitted_surrogate
 from lagnet_widgets.reading.cleaning import filled
 
@@ -18,7 +17,7 @@ class Samples:
     """Genes in the samples of a run, at its measured times: interpolation would make noise smooth."""
 
     def __init__(self, run: Expression, genes: "pd.Index[str]") -> None:
-        measured, self.times = run._origin.measured, (run._origin.interpolated or run).times
+        measured, self.times = run._measured, (run._origin.interpolated or run).times
         at_time = np.eye(len(measured.samples), dtype=bool)
         if self.times is not None and measured.times is not None:
             at_time = np.isclose(measured.times[:, None], self.times, rtol=1e-12, atol=0)
@@ -47,8 +46,8 @@ class Shapes:
     """
 
     def __init__(self, data: Expression) -> None:
-        genes, n_analysed = data.genes.append(data._origin.measured.genes).unique(), len(data.genes)
-        self.runs = [Samples(run, genes) for run in runs_of(data)]
+        genes, n_analysed = data.genes.append(data._measured.genes).unique(), len(data.genes)
+        self.runs = [Samples(run, genes) for run in data._runs]
         complete = np.all([(~np.isnan(run.values) @ run.at_time).all(axis=1) for run in self.runs], axis=0)
         values = np.hstack([run.courses(run.values) for run in self.runs])
         unit = unit_rows(values)

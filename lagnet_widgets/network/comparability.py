@@ -8,7 +8,6 @@ from lagnet_widgets.common.errors import Message, Remedy
 from lagnet_widgets.common.statistics import standardised, transformed, unit_rows
 from lagnet_widgets.data.expression import Expression
 from lagnet_widgets.data.matching import courses
-from lagnet_widgets.data.runs import runs_of
 from lagnet_widgets.preparing import scale
 
 # Fewer genes may stand in the same order in two samples by chance.
@@ -32,7 +31,7 @@ def objections(data: Expression, other: Expression, counterparts: "pd.Series[str
             f"to see how {name} differs from another condition, use compare_conditions"
         )
     for which, each in (("the network's data hold", data), ("the other experiment holds", other)):
-        if any(map(_has_unequal_depth, runs_of(each))):
+        if any(map(_has_unequal_depth, each._runs)):
             found.append(
                 Message(
                     f"{which} counts of unequal depth, which distorts the share: ",
@@ -46,8 +45,8 @@ def objections(data: Expression, other: Expression, counterparts: "pd.Series[str
 def _samples(data: Expression, genes: list[str]) -> Floats:
     """Samples × genes, in each form in which they may come back: as read, as analysed and as z-scores."""
     forms = []
-    for run in runs_of(data):
-        measured, prepared = run._origin.measured, run._origin.preparation
+    for run in data._runs:
+        measured, prepared = run._measured, run._origin.preparation
         source = prepared.source if prepared else measured
         read = source.values[source.genes.get_indexer(pd.Index(genes))]
         analysed = courses(run, genes)
@@ -73,7 +72,7 @@ def _share_samples(data: Expression, other: Expression, counterparts: "pd.Series
 
 def _conditions(data: Expression, other: Expression, same_samples: bool) -> str:
     """The other's name, if the two are single series of one table that may be conditions."""
-    first, second = (each._origin.measured for each in (data, other))
+    first, second = (each._measured for each in (data, other))
     names = [each.samples["series"].unique() for each in (first, second)]
     if any(len(each) > 1 or not each[0] for each in names) or not first.genes.equals(second.genes):
         return ""

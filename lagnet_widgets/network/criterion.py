@@ -7,11 +7,10 @@ import numpy as np
 
 from lagnet_widgets.common.arguments import check_choice, check_share, check_whole
 from lagnet_widgets.common.arrays import Floats, Integers
-from lagnet_widgets.common.errors import Argument, InputError, Remedy
+from lagnet_widgets.common.errors import Argument, InputError
 from lagnet_widgets.common.options import Option
 from lagnet_widgets.common.statistics import Transform, transformed
 from lagnet_widgets.data.expression import Expression
-from lagnet_widgets.data.runs import run_lengths, runs_of
 
 Boundary = Literal["pad", "truncate"]
 Measure = Literal["correlation", "distance"]
@@ -41,7 +40,7 @@ class Criterion:
 
 
 def largest_shift(data: Expression, boundary: Boundary) -> int:
-    n_times = min(run_lengths(data))
+    n_times = min(data._lengths)
     if data.times is None:
         return 0
     return (n_times - 1) // 2 if boundary == "pad" else n_times - FEWEST_POINTS
@@ -63,22 +62,16 @@ def checked_criterion(
     check_choice("boundary", boundary, get_args(Boundary))
     check_choice("transform", transform, get_args(Transform))
     check_choice("measure", measure, get_args(Measure))
-    n_times = min(run_lengths(data))
+    n_times = min(data._lengths)
     if n_times < FEWEST_POINTS:
         raise InputError(f"A network needs at least {FEWEST_POINTS} samples, and the data have {n_times}.")
     if max_shift is None:
         max_shift = 0 if data.times is None else min(3, (n_times - 1) // 4)
     max_shift = check_whole("max_shift", max_shift, least=0)
-    if max_shift > 0 and data.times is None:
-        raise InputError(
-            "Lags need times, and these data have none. ",
-            Remedy("times"),
-            " when you load them, or use ",
-            Argument(max_shift=0),
-            ".",
-        )
+    if max_shift > 0:
+        data._need_times("Lags need", ", or use ", Argument(max_shift=0))
     if max_shift > (largest := largest_shift(data, boundary)):
-        where = f"the shortest run's {n_times}" if len(runs_of(data)) > 1 else n_times
+        where = f"the shortest run's {n_times}" if len(data._runs) > 1 else n_times
         raise InputError(
             Argument(max_shift=max_shift),
             f" leaves too little overlap in {where} times. It counts time steps: "
@@ -91,4 +84,4 @@ def values_to_compare(data: Expression, transform: Transform) -> Floats:
     """`transformed` for any data: runs lie side by side, each ranked by itself."""
     if transform == "none":
         return data.matrix
-    return np.hstack([transformed(run.matrix, transform) for run in runs_of(data)])
+    return np.hstack([transformed(run.matrix, transform) for run in data._runs])

@@ -9,7 +9,6 @@ from lagnet_widgets.common.arrays import Floats, Integers, read_only
 from lagnet_widgets.common.statistics import transformed
 from lagnet_widgets.data.expression import Expression
 from lagnet_widgets.data.matching import between, courses
-from lagnet_widgets.data.runs import runs_of
 from lagnet_widgets.network.correlation import paired_r
 from lagnet_widgets.network.criterion import FEWEST_POINTS
 
@@ -31,7 +30,7 @@ class Ranked:
     def of(cls, data: Expression, genes: list[str | None], factor: float = 1.0, *, even: bool = True) -> Self:
         """`factor` changes the unit. With `even`, nearly even times count as even, as in a network."""
         ranks, clocks = [], []
-        for run in runs_of(data):
+        for run in data._runs:
             values = courses(run, genes)
             values[np.isnan(values).any(axis=1)] = np.nan
             ranks.append(read_only(transformed(values, "rank")))

@@ -17,8 +17,8 @@ from lagnet_widgets.common.options import spelled_out
 from lagnet_widgets.common.statistics import Transform
 from lagnet_widgets.common.workers.blas import single_threaded_blas
 from lagnet_widgets.common.workers.parallel import Runner, Running
-from lagnet_widgets.data.expression import Expression, lag_ranges
-from lagnet_widgets.data.runs import Runs, longest_run, run_lengths
+from lagnet_widgets.data.expression import Expression
+from lagnet_widgets.data.runs import Runs
 from lagnet_widgets.network.criterion import (
     TOLERANCE,
     Boundary,
@@ -100,7 +100,7 @@ class Network(Shown):
             "source_shift": links["shift"].astype(np.int64),
         }
         if self.data._origin.in_order:
-            least, most = lag_ranges(longest_run(self.data), self._criterion.max_lag)[links["lag"]].T
+            least, most = self.data._longest._lag_ranges(self._criterion.max_lag)[links["lag"]].T
             columns |= {"lag_time_min": least, "lag_time_max": most}
         return pd.DataFrame(columns, index=pd.Index(self._labels, name="edge"), copy=True)
 
@@ -142,7 +142,7 @@ class Network(Shown):
         """
         source, target, lag, shift, *_ = self._link(edge).item()
         tables = []
-        for run in split(self._values[[source, target]], run_lengths(self.data)):
+        for run in split(self._values[[source, target]], self.data._lengths):
             steps = self._criterion.leader_steps(lag, shift, run.shape[1])
             columns: dict[str, object] = {}
             for role, values, positions in (("source", run[0], steps), ("target", run[1], steps + lag)):
@@ -168,7 +168,7 @@ class Network(Shown):
         DataFrame
             Indexed by the lag in steps.
         """
-        link, lengths, rows = self._link(edge), run_lengths(self.data), {}
+        link, lengths, rows = self._link(edge), self.data._lengths, {}
         pair = rescaled_runs(self._values[[link["source"], link["target"]]], self.measure, lengths)
         for lag, (r, strength) in enumerate(at_each_lag(pair, pair[::-1], self._criterion, lengths)):
             for signed, way in ((-lag, 1), (lag, 0)):
@@ -208,7 +208,7 @@ class Network(Shown):
         return np.arange(self.threshold, 1, step).round(10).clip(self.threshold)
 
     def _scan(self) -> Scan:
-        return Scan.of(self._values, self._criterion, run_lengths(self.data))
+        return Scan.of(self._values, self._criterion, self.data._lengths)
 
     def _sentence(self) -> str:
         lagged = np.count_nonzero(self._links["lag"])
@@ -271,7 +271,7 @@ def build_network(
     data = data._leading if isinstance(data, Expression) else data
     criterion = checked_criterion(data, threshold, max_shift, boundary, transform, measure)
     values = values_to_compare(data, transform)
-    scan = Scan.of(values, criterion, run_lengths(data))
+    scan = Scan.of(values, criterion, data._lengths)
     found = Collector(scan.max_hits)
     runner = Runner("Finding relationships", **running)
     with single_threaded_blas():

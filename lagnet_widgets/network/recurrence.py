@@ -15,7 +15,6 @@ from lagnet_widgets.common.display import Shown, counted, percent, some_of
 from lagnet_widgets.common.errors import DataWarning, InputError, Remedy
 from lagnet_widgets.data.expression import Expression
 from lagnet_widgets.data.matching import counterparts, courses, time_factor
-from lagnet_widgets.data.runs import longest_run, runs_of
 from lagnet_widgets.network.comparability import objections
 from lagnet_widgets.network.correlation import agrees, groups
 from lagnet_widgets.network.cross_correlation import Ranked, best_stretch, samples_later
@@ -99,7 +98,7 @@ class Recurrence(Shown):
         return r
 
     def _later(self, lag: int) -> list[Floats] | None:
-        step, own = self.network.data.time_step, longest_run(self.network.data).times
+        step, own = self.network.data.time_step, self.network.data._longest.times
         if lag == 0 or own is None:
             return None
         if step is None:
@@ -155,7 +154,7 @@ class Recurrence(Shown):
         """
         data, other = self.network.data, self.other
         factor, called = time_factor(data, other), counterparts(data, other, [gene])
-        found = [(run.times, courses(run, called)[0]) for run in runs_of(other)]
+        found = [(run.times, courses(run, called)[0]) for run in other._runs]
         return [
             (None if times is None else times * factor, values)
             for times, values in found

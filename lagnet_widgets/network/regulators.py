@@ -11,13 +11,11 @@ import pandas as pd
 from lagnet_widgets.common.arguments import check_whole
 from lagnet_widgets.common.arrays import Floats, Integers, batches
 from lagnet_widgets.common.display import counted, some_of
-from lagnet_widgets.common.errors import DataWarning, InputError, Remedy
+from lagnet_widgets.common.errors import DataWarning, InputError
 from lagnet_widgets.common.options import spelled_out
 from lagnet_widgets.common.workers.blas import single_threaded_blas
 from lagnet_widgets.common.workers.parallel import Runner, Running
 from lagnet_widgets.data.expression import Expression
-from lagnet_widgets.data.gene_names import genes_called
-from lagnet_widgets.data.runs import run_lengths, run_slices
 from lagnet_widgets.network.sparse_regression import OWN_LAGS, Regression, Steps
 
 MOST_ROWS = 1_000_000
@@ -73,7 +71,7 @@ def rank_regulators(
     rows = np.arange(len(data.genes)) if regulators is None else _rows_of(data, regulators)
     runner = Runner("Ranking regulators", **running)
     with single_threaded_blas():
-        regression = _with_learned_prior(Steps.of(data.matrix, run_slices(data)), rows, max_lag, runner)
+        regression = _with_learned_prior(Steps.of(data.matrix, data._slices), rows, max_lag, runner)
         jobs = _jobs(regression, np.arange(len(data.genes)))
         pairs = np.concatenate(runner.map(_best_sources, regression, jobs))
     pairs = pairs[np.argsort(-pairs["score"], kind="stable")]
@@ -131,9 +129,8 @@ def _checked_lag(data: Expression, max_lag: int | None) -> int:
             f"data must be Runs or an Expression, not {type(data).__name__}. "
             "Use read_runs(path) or read_expression(path)."
         )
-    if data.times is None:
-        raise InputError("Ranking regulators needs times, and these data have none. ", Remedy("times"), ".")
-    lengths = run_lengths(data)
+    data._need_times("Ranking regulators needs")
+    lengths = data._lengths
     if (n_steps := sum(lengths) - len(lengths)) < _FEWEST_STEPS:
         raise InputError(
             f"Ranking regulators needs at least {_FEWEST_STEPS} steps from one time to the next, and these "
@@ -150,7 +147,7 @@ def _rows_of(data: Expression, regulators: Iterable[str]) -> Integers:
     if isinstance(regulators, pd.DataFrame) or not isinstance(regulators, Iterable):
         raise InputError(f"regulators must be a list of IDs or names, not {type(regulators).__name__}.")
     names = [regulators] if isinstance(regulators, str) else list(map(str, regulators))
-    called = {name: genes_called(data, name) for name in names}
+    called = {name: data._names.called(name) for name in names}
     unknown = [name for name, genes in called.items() if not genes]
     left_out = [name for name, genes in called.items() if genes and not any(g in data.genes for g in genes)]
     sentences = [

@@ -12,7 +12,6 @@ from lagnet_widgets.common.arrays import Integers
 from lagnet_widgets.common.statistics import transformed
 from lagnet_widgets.data.expression import Expression
 from lagnet_widgets.data.matching import replicate_columns, replicate_courses
-from lagnet_widgets.data.runs import runs_of
 from lagnet_widgets.network.correlation import agrees, groups, paired_r_with_gaps
 from lagnet_widgets.network.criterion import FEWEST_POINTS
 from lagnet_widgets.network.network import Network
@@ -30,7 +29,7 @@ def replicate_support(network: Network) -> Support | None:
 
     It is checked in a replicate that has at least half of that alignment's pairs of values.
     """
-    runs = runs_of(network.data)
+    runs = network.data._runs
     alone = [run.matrix for run in runs] if len(runs) > 1 else replicate_courses(runs[0])
     if len(alone) < 2:
         return None
@@ -56,7 +55,7 @@ def measured_points(data: Expression, gene: str) -> pd.DataFrame:
     For several runs, `replicate` is the run's name. Missing values are left out, and so are the samples
     beyond either end of an even stretch. The table is empty without times.
     """
-    runs, measured = runs_of(data), data._origin.measured
+    runs, measured = data._runs, data._measured
     times = measured.samples["time"].to_numpy(np.float64)
     names = np.array(measured.samples["series"] if len(runs) > 1 else ["1"] * len(times), dtype=object)
     for name, columns in replicate_columns(runs[0]).items() if len(runs) == 1 else ():

@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from lagnet_widgets.common.arguments import Seed, check_choice, check_share, check_whole, seed_from
+from lagnet_widgets.common.arguments import Seed, check_share, check_whole, seed_from
 from lagnet_widgets.common.arrays import Floats, Integers
 from lagnet_widgets.common.display import Shown, counted, percent
-from lagnet_widgets.common.errors import Argument, InputError, Message, Remedy
+from lagnet_widgets.common.errors import Message, Remedy
 from lagnet_widgets.common.options import spelled_out
 from lagnet_widgets.common.workers.blas import single_threaded_blas
 from lagnet_widgets.common.workers.parallel import Runner, Running
@@ -19,7 +19,7 @@ from lagnet_widgets.network import tuned
 from lagnet_widgets.network.criterion import TOLERANCE
 from lagnet_widgets.network.network import Network, check_network
 from lagnet_widgets.network.surrogates.as_sampled import surrogate_for
-from lagnet_widgets.network.surrogates.generators import SURROGATES, Null
+from lagnet_widgets.network.surrogates.generators import Null, check_null
 from lagnet_widgets.network.surrogates.misfit import are_smooth
 from lagnet_widgets.network.surrogates.null_networks import Strengths, null_strengths
 
@@ -283,15 +283,8 @@ def estimate_spurious(
     149
     """
     check_network(network)
-    check_choice("null", null, SURROGATES)
-    if null == "autocorrelated" and network.data.times is None:
-        raise InputError(
-            "Smoothness needs times, and these data have none. ",
-            Remedy("times"),
-            " when you load them, or use ",
-            Argument(null="permutation"),
-            ".",
-        )
+    check_null(null, network.data)
+
     n_resamples = check_whole("n_resamples", n_resamples, least=1)
     null_share = check_share("null_share", null_share)
     seed = seed_from(rng)

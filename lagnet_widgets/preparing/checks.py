@@ -13,7 +13,7 @@ from lagnet_widgets.common.caching import remembered
 from lagnet_widgets.common.display import Shown, as_html, counted, percent, shortened, some_of, with_unit
 from lagnet_widgets.common.errors import InputError, Message, Remedy
 from lagnet_widgets.data.expression import Expression
-from lagnet_widgets.data.runs import Runs, run_slices, runs_of
+from lagnet_widgets.data.runs import Runs
 from lagnet_widgets.data.samples import Measured
 from lagnet_widgets.preparing import choice, scale
 from lagnet_widgets.preparing.patterns import (
@@ -26,7 +26,7 @@ from lagnet_widgets.preparing.patterns import (
     standardised,
     time_means,
 )
-from lagnet_widgets.preparing.prepare import is_prepared, options_of
+from lagnet_widgets.preparing.prepare import options_of
 
 # A shape drawn at random holds an equal part of the variance for each degree of freedom.
 _MORE_THAN_CHANCE = 2
@@ -116,7 +116,7 @@ def _over_columns(shape: Floats, measured: Measured, data: Expression) -> Floats
 
 
 def _counts(data: Expression) -> list[Suspicion]:
-    measured = data._origin.measured
+    measured = data._measured
     if not scale.is_counts(measured.values):
         return []
     depths = scale.size_factors(measured.values)
@@ -201,7 +201,7 @@ def _single_cells(measured: Measured) -> list[Suspicion]:
 def few_times(data: Expression) -> list[Suspicion]:
     if isinstance(data, Runs) and data._reference:
         return few_times(data[data._reference])
-    lengths, n_genes = [run.matrix.shape[1] for run in runs_of(data)], len(data.genes)
+    lengths, n_genes = data._lengths, len(data.genes)
     chance = choice.chance_of_a_match(lengths, timed=data.times is not None)
     if (matches := chance * math.comb(n_genes, 2)) <= choice.MOST_PERFECT_MATCHES:
         return []
@@ -244,7 +244,7 @@ def suspicions(data: Expression) -> list[Suspicion]:
 
 def faults(data: Expression) -> list[Suspicion]:
     """What deserves a warning. A prepared course that is merely short does not: curves give its timing."""
-    answered = is_prepared(data) and data.times is not None
+    answered = data._is_prepared and data.times is not None
     return [each for each in suspicions(data) if not (answered and each.kind == "few_times")]
 
 
@@ -265,7 +265,7 @@ def _responses(data: Runs) -> list[Suspicion]:
     """A batch belongs to one run. A smooth pattern in the same genes of several runs is their response."""
     smooth = {
         each: (run.matrix - run.matrix.mean(axis=1, keepdims=True)) @ each.shape
-        for run in runs_of(data)
+        for run in data._runs
         for each in _in_samples(run)
         if each.kind == "shared_pattern"
         and each.shape is not None
@@ -279,9 +279,7 @@ def _responses(data: Runs) -> list[Suspicion]:
 
 def _in_runs(data: Runs) -> list[Suspicion]:
     found, responses = [], _responses(data)
-    for index, (name, run, columns) in enumerate(
-        zip(data.names, runs_of(data), run_slices(data), strict=True)
-    ):
+    for index, (name, run, columns) in enumerate(zip(data.names, data._runs, data._slices, strict=True)):
         for each in (it for it in _in_samples(run) if it not in responses):
             shape = np.zeros(data.matrix.shape[1])
             shape[columns] = each.shape

@@ -12,7 +12,7 @@ from lagnet_widgets.common.errors import Argument, InputError
 from lagnet_widgets.common.notes import Notes
 from lagnet_widgets.common.options import declared
 from lagnet_widgets.data.expression import Expression
-from lagnet_widgets.data.gene_names import find_genes, genes_called
+from lagnet_widgets.data.gene_search import find_genes
 from lagnet_widgets.data.runs import NOT_SHARED
 from lagnet_widgets.data.samples import Measured, Preparation
 from lagnet_widgets.preparing import choice
@@ -71,11 +71,11 @@ class Run:
             return []
         everything = Expression(**tidy(self.measured, self.tidying, Notes()))
         for name in names:
-            if not genes_called(everything, name):
+            if not everything._names.called(name):
                 raise InputError(
                     Argument("keep"), " ".join([f" names {name!r}.", *find_genes(everything, name).absent])
                 )
-        return list(dict.fromkeys(gene for name in names for gene in genes_called(everything, name)))
+        return list(dict.fromkeys(gene for name in names for gene in everything._names.called(name)))
 
     def responses(self, wanted: list[str]) -> pd.DataFrame:
         """For each usable gene, how much it changes, and whether any replicates confirm that."""

@@ -10,7 +10,7 @@ from lagnet_widgets.common.errors import Argument, InputError
 from lagnet_widgets.common.notes import Notes
 from lagnet_widgets.common.options import completed, declared, spelled_out
 from lagnet_widgets.data.expression import Expression
-from lagnet_widgets.data.runs import NOT_SHARED, Runs, runs_of
+from lagnet_widgets.data.runs import NOT_SHARED, Runs
 from lagnet_widgets.data.samples import Measured
 from lagnet_widgets.preparing.control import unstacked
 from lagnet_widgets.preparing.pipeline import KEPT, Run, adjust, adjust_together, subtract, with_chosen_genes
@@ -80,13 +80,13 @@ def _from_expression(data: Expression, given: dict[str, Any], key: str) -> Run:
 def _again(data: Expression, given: dict[str, Any], name: str, each: list[dict[str, Any]]) -> Expression:
     """`each` has the options that change, for each run."""
     keys = data.names if isinstance(data, Runs) else (data.name,)
-    runs = list(map(_from_expression, runs_of(data), each, keys))
+    runs = list(map(_from_expression, data._runs, each, keys))
     pooled = isinstance(data, Runs) and not (
         data._reference or given.get("reference") or given.get("control")
     )
-    if any(options_of(run).get("control") for run in runs_of(data)):
+    if any(options_of(run).get("control") for run in data._runs):
         if pooled:
-            parts = [_again(run, {}, run.name, [own]) for run, own in zip(runs_of(data), each, strict=True)]
+            parts = [_again(run, {}, run.name, [own]) for run, own in zip(data._runs, each, strict=True)]
             return Runs(dict(zip(keys, parts, strict=True)), name=name)
         series = unstacked(runs[0].source)
         runs = [replace(runs[0], name=key, key=key, source=source) for key, source in series.items()]
@@ -164,7 +164,7 @@ def prepare(
         raise InputError(
             f"These data are read already. Give {unusable[0]}= to read_expression, or pass the file."
         )
-    return _again(source, given, source.name if name is None else name, [given] * len(runs_of(source)))
+    return _again(source, given, source.name if name is None else name, [given] * len(source._runs))
 
 
 def prepare_again(data: Expression, **changes: Any) -> Expression:
@@ -172,14 +172,14 @@ def prepare_again(data: Expression, **changes: Any) -> Expression:
     each = [
         options
         | {name: [*options[name], *it] if isinstance(it, list) else it for name, it in changes.items()}
-        for options in map(options_of, runs_of(data))
+        for options in map(options_of, data._runs)
     ]
     return _again(data, changes, data.name, each)
 
 
 def with_reference(data: Runs, reference: str) -> Runs:
     """The same conditions, against another of them."""
-    return Runs(data._runs, name=data.name, _reference=chosen_reference(data.names, reference))
+    return Runs(data._by_name, name=data.name, _reference=chosen_reference(data.names, reference))
 
 
 def as_conditions(data: Runs, reference: str | None) -> tuple[Runs, str]:
@@ -190,19 +190,15 @@ def as_conditions(data: Runs, reference: str | None) -> tuple[Runs, str]:
 
 def logs_with_batches(data: Expression) -> dict[str, Measured]:
     """Each condition's samples before the effects of batches or subjects were taken out."""
-    runs = [_from_expression(run, {}, key) for key, run in cast(Runs, data)._runs.items()]
+    runs = [_from_expression(run, {}, key) for key, run in cast(Runs, data)._by_name.items()]
     together = adjust_together(runs)
     return {run.key: together.part(run.key, run.measured) for run in runs}
 
 
-def is_prepared(data: Expression) -> bool:
-    return all(run._origin.preparation for run in runs_of(data))
-
-
 def options_of(data: Expression) -> dict[str, Any]:
     """Those that the data were prepared with; for other data, those that would change nothing."""
-    if preparation := runs_of(data)[0]._origin.preparation:
+    if preparation := data._runs[0]._origin.preparation:
         return dict(preparation.options)
-    filled = not runs_of(data)[0]._origin.left_out.get(INCOMPLETE)
+    filled = not data._runs[0]._origin.left_out.get(INCOMPLETE)
     unchanged = {"normalise": False, "log": False, "genes": "all", "missing": "fill" if filled else "drop"}
     return unchanged | {"keep": (), "drop": (), "remove": ()}

@@ -73,7 +73,7 @@ def _unquoted(cell: str) -> str:
 
 
 def named_sets(gene_sets: GeneSets, data: Expression) -> dict[str, list[str]]:
-    annotations = data._origin.measured.annotations
+    annotations = data._measured.annotations
     columns = list(map(str, annotations.columns))
     if isinstance(gene_sets, str) and gene_sets in columns:
         return _from_annotation(annotations.iloc[:, columns.index(gene_sets)])

@@ -17,7 +17,6 @@ from lagnet_widgets.common.statistics import benjamini_hochberg
 from lagnet_widgets.common.workers.blas import single_threaded_blas
 from lagnet_widgets.common.workers.progress import Progress, Tracker
 from lagnet_widgets.data.expression import Expression
-from lagnet_widgets.data.gene_names import measured_labels
 from lagnet_widgets.data.runs import Runs
 from lagnet_widgets.preparing.prepare import as_conditions, logs_with_batches
 from lagnet_widgets.timing.courses import RESPONDS, Courses, delays_between
@@ -221,7 +220,7 @@ class Differences(Shown):
 
     def _table(self) -> pd.DataFrame:
         table = self._genes.head(10)
-        return table.assign(gene=table["gene"].map(measured_labels(self._curves.data)))
+        return table.assign(gene=table["gene"].map(self._curves.data._names.all_labels))
 
 
 def _stacked(tables: dict[str, pd.DataFrame], noun: str) -> pd.DataFrame:

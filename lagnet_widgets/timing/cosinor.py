@@ -10,7 +10,6 @@ from lagnet_widgets.common.arrays import Floats
 from lagnet_widgets.common.caching import remembered
 from lagnet_widgets.common.statistics import benjamini_hochberg, transformed, unit_rows
 from lagnet_widgets.data.expression import Expression
-from lagnet_widgets.data.runs import longest_run
 from lagnet_widgets.data.time_units import SECONDS, unit_named
 from lagnet_widgets.timing.courses import RESPONDS, Courses, normal_draws, student_scales
 from lagnet_widgets.timing.moderated_f import Noise, inverse_information
@@ -70,14 +69,14 @@ def find_period(data: Expression) -> float | None:
 
     Smooth genes fit slow waves by chance, so the period must fit far better than a longer one does.
     """
-    run = longest_run(data._leading)
+    run = data._leading._longest
     if (times := run.times) is None:
         return None
     # Waves slip through wide gaps unseen, so the widest count for more than the typical one.
     step = max(float(np.median(np.diff(times))), 0.75 * float(np.diff(times).max()))
     span = float(np.ptp(times)) * len(times) / (len(times) - 1)
     day = SECONDS["d"] / SECONDS.get(unit_named(run.time_unit or "h") or "", np.nan)
-    if run._origin.measured.is_circadian and span >= 0.9 * day:
+    if run._measured.is_circadian and span >= 0.9 * day:
         return day
     if len(times) < _FEWEST_TIMES:
         return None

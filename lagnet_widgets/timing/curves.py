@@ -14,12 +14,11 @@ import pandas as pd
 from lagnet_widgets.common.arrays import Floats, Integers
 from lagnet_widgets.common.caching import remembered
 from lagnet_widgets.common.display import Shown, counted, some_of, with_unit
-from lagnet_widgets.common.errors import Argument, InputError, Remedy
+from lagnet_widgets.common.errors import Argument, InputError
 from lagnet_widgets.common.workers.blas import single_threaded_blas
 from lagnet_widgets.common.workers.progress import Progress, Tracker
 from lagnet_widgets.data.expression import Expression
-from lagnet_widgets.data.gene_names import genes_called, measured_labels
-from lagnet_widgets.data.runs import Runs, longest_run, runs_of
+from lagnet_widgets.data.runs import Runs
 from lagnet_widgets.timing.cosinor import find_period, fit_cycles
 from lagnet_widgets.timing.courses import Courses, delays_between
 from lagnet_widgets.timing.gaussian_process import fit_responses
@@ -46,10 +45,10 @@ class Curves(Shown):
         cls, data: Expression, period: float | None, saved: Sequence[Mapping[str, Any]]
     ) -> "Curves":
         """From each run's `Courses.arrays`. From then on they are what `fit_curves` gives for these data."""
-        if len(saved) != len(runs := runs_of(data)):
+        if len(saved) != len(runs := data._runs):
             raise InputError("The saved curves do not fit the data. Analyse the data again.")
         for run, arrays in zip(runs, saved, strict=True):
-            _fitted(run)[period] = Courses.from_arrays(period, arrays, len(run._origin.measured.genes))
+            _fitted(run)[period] = Courses.from_arrays(period, arrays, len(run._measured.genes))
         return cls(data, tuple(_fitted(run)[period] for run in runs))
 
     @property
@@ -78,7 +77,7 @@ class Curves(Shown):
         """What was assumed, and what these data cannot say."""
         data, notes = observed(self._run), []
         if self.names:
-            speaker = self.names[runs_of(self.data).index(self._run)]
+            speaker = self.names[self.data._runs.index(self._run)]
             notes.append(f"Each of {some_of(self.names)} has its own curves. The table is {speaker}'s.")
         if np.isnan(self._courses.p_adjusted).all():
             notes.append(
@@ -140,19 +139,19 @@ class Curves(Shown):
 
     def _of(self, data: Expression) -> "Curves":
         """Those of one run, or of the whole."""
-        return self if data is self.data else Curves(data, (self._by_run[runs_of(self.data).index(data)],))
+        return self if data is self.data else Curves(data, (self._by_run[self.data._runs.index(data)],))
 
     @cached_property
     def _run(self) -> Expression:
-        return longest_run(self.data._leading)
+        return self.data._leading._longest
 
     @property
     def _courses(self) -> Courses:
-        return self._by_run[runs_of(self.data).index(self._run)]
+        return self._by_run[self.data._runs.index(self._run)]
 
     @property
     def _ids(self) -> "pd.Index[str]":
-        return self._run._origin.measured.genes.rename("gene")
+        return self._run._measured.genes.rename("gene")
 
     @property
     def _responding(self) -> "pd.Index[str]":
@@ -160,14 +159,14 @@ class Curves(Shown):
 
     def _id(self, name: str) -> str:
         """Of several probes with one name, the one that responds most surely. "" if there is none."""
-        called = genes_called(self.data, name)
+        called = self.data._names.called(name)
         if len(called) > 1 and (rows := self._rows(called)).max() >= 0:
             p_values = np.where(rows < 0, 3, np.nan_to_num(self._courses.p_adjusted[rows], nan=2))
             return called[p_values.argmin()]
         return called[0] if called else ""
 
     def _rows(self, ids: Iterable[str]) -> Integers:
-        return self._run._origin.measured.genes.get_indexer(pd.Index(list(ids), dtype=object))
+        return self._run._measured.genes.get_indexer(pd.Index(list(ids), dtype=object))
 
     def _row(self, gene: str) -> int:
         if (row := int(self._rows([self._id(str(gene))])[0])) < 0:
@@ -179,7 +178,7 @@ class Curves(Shown):
         return data.times, data.values[self._row(gene)]
 
     def _delays(self, first: "pd.Index[str]", second: "pd.Index[str]") -> pd.DataFrame:
-        each = [self._of(run) for run in runs_of(self.data._leading)]
+        each = [self._of(run) for run in self.data._leading._runs]
         return delays_between(
             [((it._courses, it._rows(first)), (it._courses, it._rows(second))) for it in each]
         )
@@ -203,7 +202,7 @@ class Curves(Shown):
 
     def _table(self) -> pd.DataFrame:
         table = self.genes.nsmallest(10, "p_adjusted")
-        return table.set_axis(pd.Index(measured_labels(self.data)[table.index], name="gene"))
+        return table.set_axis(pd.Index(self.data._names.all_labels[table.index], name="gene"))
 
 
 def fit_courses(
@@ -224,7 +223,7 @@ def checked_period(data: Expression, period: object) -> float:
         raise InputError(
             Argument("period"), f" must be a length of time, such as 24, or 0 for no cycle, not {period!r}."
         )
-    for run in runs_of(data) if period and data.times is not None else ():
+    for run in data._runs if period and data.times is not None else ():
         times = np.unique(observed(run).times)
         if not 2 * np.diff(times).min() < float(period) <= 4 * np.ptp(times):
             span = f"{times[0]:g} to {with_unit(times[-1], data.time_unit)}"
@@ -270,15 +269,12 @@ def fit_curves(
     """
     if not isinstance(data, Expression):
         raise InputError(f"Curves are fitted to data, not to a {type(data).__name__}. Pass prepare(path).")
-    if data.times is None:
-        raise InputError("Curves need times, and these data have none. ", Remedy("times"), ".")
+    data._need_times("Curves need")
     period = find_period(data) if period is None else checked_period(data, period) or None
-    runs = [run for run in runs_of(data) if period not in _fitted(run)]
-    tracker = Tracker(
-        "Fitting curves", sum(len(run._origin.measured.genes) for run in runs), progress, cancel
-    )
+    runs = [run for run in data._runs if period not in _fitted(run)]
+    tracker = Tracker("Fitting curves", sum(len(run._measured.genes) for run in runs), progress, cancel)
     with closing(tracker):
         for run in runs:
             tracker.advance(0)
             _fitted(run)[period] = fit_courses(observed(run), period, tracker.advance)
-    return Curves(data, tuple(_fitted(run)[period] for run in runs_of(data)))
+    return Curves(data, tuple(_fitted(run)[period] for run in data._runs))

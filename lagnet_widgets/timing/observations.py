@@ -78,7 +78,7 @@ class Observations:
 @remembered
 def observed(run: Expression) -> Observations:
     """What `prepare` has not brought to a log scale is brought there as it would have."""
-    measured, preparation, notes = run._origin.measured, run._origin.preparation, Notes()
+    measured, preparation, notes = run._measured, run._origin.preparation, Notes()
     if preparation is None:
         counts = is_counts(measured.values)
         measured = without_batches(on_log_scale(measured, {"normalise": None, "log": None}, notes)[0], notes)

@@ -101,7 +101,7 @@ class _About(Panel):
     def _draw(self, analysis: Analysis, changed: set[str]) -> None:
         data = analysis.data
         # The check waits for a first result, and so for the first paint.
-        found = faults(data) if analysis._results._by_kind else []
+        found = faults(data) if analysis.spurious or analysis._results.modules or analysis.curves else []
         self._title.content = {
             "name": data.name,
             "design": sentences.design(analysis),

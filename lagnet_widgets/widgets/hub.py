@@ -9,7 +9,7 @@ from typing import Any
 from lagnet_widgets.analysis import workflow
 from lagnet_widgets.analysis.analysis import Analysis
 from lagnet_widgets.analysis.opening import on_new_network
-from lagnet_widgets.analysis.results import COMPARISON, EVIDENCE, KINDS, NULLS, Kind
+from lagnet_widgets.analysis.results import KINDS, TIMED
 from lagnet_widgets.analysis.thresholds import cached_network
 from lagnet_widgets.analysis.view import LAG_SETTINGS, differences
 from lagnet_widgets.analysis.workflow import Data, Step
@@ -17,7 +17,6 @@ from lagnet_widgets.common.errors import InputError
 from lagnet_widgets.data.expression import Expression
 from lagnet_widgets.data.runs import Runs
 from lagnet_widgets.figures import sentences
-from lagnet_widgets.network.bootstrap.lags import check_timed
 from lagnet_widgets.network.criterion import checked_criterion, largest_shift
 from lagnet_widgets.network.network import Network, build_network
 from lagnet_widgets.preparing.prepare import prepare_again, with_reference
@@ -46,7 +45,7 @@ class Hub:
         self.pacer = Pacer(self._tell, self.changing)
         self.others: dict[str, Callable[[], Data]] = {}  # experiments on offer to compare with
         self.earlier: list[Analysis] = []
-        self.skipped: tuple[Kind[Any, Any], ...] = ()  # results that the user would not wait for
+        self.skipped: tuple[str, ...] = ()  # results that the user would not wait for
         self._comparing: tuple[Callable[[], Data], Any] | None = None
         self._failed: set[tuple[object, object]] = set()
         self._observer = observer
@@ -102,7 +101,11 @@ class Hub:
         with self.changing():
             data = self.analysis.data
             assert isinstance(data, Runs)
-            self._adopt(self.analysis.cached, with_reference(data, name))
+            self.jobs.cancel("prepare")
+            # The network and its errors do not depend on the reference.
+            kept = self.analysis._results.without(*TIMED)
+            self._become(self.analysis._with_results(kept, data=with_reference(data, name)))
+            self.resume()
 
     def use_condition(self, name: str) -> None:
         """Have the network and the modules of this condition."""
@@ -138,19 +141,12 @@ class Hub:
     def compare(self, other: Callable[[], Data] | None, stretch: Any = 1.0) -> None:
         """`other` gives the experiment, which may take a while to read."""
         with self.changing():
-            self.jobs.cancel(COMPARISON.name)
+            self.jobs.cancel("comparison")
             analysis, self._comparing = self.analysis, (other, stretch) if other else None
             if other is None:
-                bare = analysis._with_results(analysis._results.without(COMPARISON))
-                self._become(bare.with_view(recurring=False))
+                self._become(analysis._with_results(comparison=None).with_view(recurring=False))
             else:
-                self._start(
-                    Step(
-                        COMPARISON,
-                        None,
-                        lambda **_: workflow.comparison_step(analysis, other(), stretch).work(),
-                    )
-                )
+                self._start(workflow.comparison_step(analysis, other, stretch))
 
     def name_modules(self, gene_sets: Any) -> None:
         with self.changing():
@@ -162,18 +158,18 @@ class Hub:
             self._become(workflow.with_targets(self.analysis, targets))
             self.resume()
 
-    def skip(self, *kinds: Kind[Any, Any]) -> None:
+    def skip(self, *kinds: str) -> None:
         """Do without these results until `resume`."""
         with self.changing():
             self.jobs.cancel("prepare")
             self.resume(skipped=kinds)
 
-    def resume(self, skipped: tuple[Kind[Any, Any], ...] = ()) -> None:
+    def resume(self, skipped: tuple[str, ...] = ()) -> None:
         """Start afresh on whatever is missing."""
         with self.changing():
             self.skipped = skipped
-            for kind in set(KINDS) - {COMPARISON}:
-                self.jobs.cancel(kind.name)
+            for kind in set(KINDS) - {"comparison"}:
+                self.jobs.cancel(kind)
             self._failed.clear()
             self.start_next()
             self._tell({"jobs"})
@@ -181,7 +177,7 @@ class Hub:
     def run_lag_test(self, edge: int | None = None) -> None:
         with self.changing():
             analysis = self.analysis
-            check_timed(analysis.cached)
+            analysis.cached.data._need_times("Lags need")
             network = analysis.network if edge is None else analysis.cached._only(edge)
             self.jobs.start(
                 "lags",
@@ -197,18 +193,18 @@ class Hub:
         wanted = (
             it for it in workflow.missing_steps(analysis, workflow.N_NULLS) if it.kind not in self.skipped
         )
-        step = next((it for it in wanted if (it.kind, it.key) not in self._failed), None)
+        step = next((it for it in wanted if (it.kind, it.null) not in self._failed), None)
         if step is None:
             return
         large = len(analysis.cached.data.genes) > _MANY_GENES and len(analysis.cached) > _MANY_EDGES
-        if step.kind is NULLS and large and not analysis.spurious:
+        if step.null and large and not analysis.spurious:
             # A first figure takes about as long as the network did, and the full one follows.
-            rough = workflow.null_step(analysis, step.key, 1)
+            rough = workflow.null_step(analysis, step.null, 1)
             self._start(rough, then=lambda: self._start(step, then=self.start_next))
             return
 
         def work(**running: Any) -> Any:
-            if step.kind in (NULLS, EVIDENCE):
+            if step.kind in ("nulls", "evidence"):
                 self.painted.wait(0 if self.jobs.threadless else _LONGEST_WAIT_FOR_PAINT)
                 self.painted.set()
             return step.work(**running)
@@ -221,13 +217,13 @@ class Hub:
             then()
 
         def failed() -> None:
-            self._failed.add((step.kind, step.key))
+            self._failed.add((step.kind, step.null))
             then()
 
-        self.jobs.start(step.kind.name, step.work, deliver, failed)
+        self.jobs.start(step.kind, step.work, deliver, failed)
 
     def _adopt(self, cached: Network, experiment: Expression | None = None) -> None:
-        comparison = self.analysis._results.only(COMPARISON)
+        comparison = self.analysis._results.comparison
         if comparison and not self._comparing:
             self._comparing = (
                 lambda: comparison.other,
@@ -238,7 +234,7 @@ class Hub:
             self.compare(*self._comparing)
 
     def _restart(self, analysis: Analysis) -> None:
-        for name in ("lags", "rebuild", "prepare", COMPARISON.name):
+        for name in ("lags", "rebuild", "prepare", "comparison"):
             self.jobs.cancel(name)
         self._become(analysis)
         self.resume()

@@ -19,7 +19,7 @@ from lagnet_widgets.common.errors import DataWarning, InputError, Message
 from lagnet_widgets.common.notes import Notes
 from lagnet_widgets.common.options import declared
 from lagnet_widgets.data.expression import Expression
-from lagnet_widgets.data.runs import Runs, runs_of
+from lagnet_widgets.data.runs import Runs
 from lagnet_widgets.preparing.checks import suspicions
 from lagnet_widgets.preparing.prepare import read_as_asked, reading_for
 from lagnet_widgets.preparing.preparing_options import PreparingOptions
@@ -284,7 +284,7 @@ class Loader(parts.Owner):
                 markup.span(f"Read as: {data.summary}", "strong")
                 + "".join(markup.line(on_screen(each), "warning") for each in said)
                 + markup.bullets(map(on_screen, data.notes))
-                + _corner(runs_of(data)[0])
+                + _corner(data._runs[0])
             )
 
     def _show_details(self, visible: bool) -> None:

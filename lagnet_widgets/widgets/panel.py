@@ -13,7 +13,7 @@ from lagnet_widgets.widgets.snapshot import Pictured
 from lagnet_widgets.widgets.state import State
 from lagnet_widgets.widgets.upload import Upload
 
-EVERYTHING = frozenset({*SETTINGS, *(kind.name for kind in KINDS), "cached", "jobs"})
+EVERYTHING = frozenset({*SETTINGS, *KINDS, "cached", "jobs"})
 SELECTION = frozenset({"selected_genes", "selected_edge"})
 # What `analysis.shown` can depend on.
 SHOWN = (
@@ -23,7 +23,7 @@ SHOWN = (
     | {"cached", "threshold", "lag_tests", "evidence", "comparison", "modules", "curves"}
 )
 COLOURS = frozenset({"cached", "colour_by", "layout", "modules"})
-TIMING = frozenset({"cached", *(kind.name for kind in TIMED)})
+TIMING = frozenset({"cached", *TIMED})
 EVERY_VIEW = "every view"
 
 

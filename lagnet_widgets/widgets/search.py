@@ -3,7 +3,7 @@
 from typing import Any
 
 from lagnet_widgets.analysis.analysis import Analysis
-from lagnet_widgets.data.gene_names import find_genes, suggest_genes
+from lagnet_widgets.data.gene_search import find_genes, suggest_genes
 from lagnet_widgets.widgets import markup
 from lagnet_widgets.widgets.drawings import Drawing
 from lagnet_widgets.widgets.panel import Panel

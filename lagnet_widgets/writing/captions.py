@@ -3,7 +3,6 @@
 from collections.abc import Callable
 
 from lagnet_widgets.analysis.analysis import Analysis
-from lagnet_widgets.analysis.results import MODULES
 from lagnet_widgets.figures import estimates, lag_sentences, sentences, traces
 from lagnet_widgets.figures.heat_map import heat_map
 from lagnet_widgets.figures.lines import as_text
@@ -20,7 +19,7 @@ def _network(analysis: Analysis) -> list[str]:
 
 
 def _modules(analysis: Analysis) -> list[str]:
-    if not (found := analysis._results.only(MODULES)) or not len(found.modules):
+    if not (found := analysis._results.modules) or not len(found.modules):
         return ["No module has been found."]
     part = (
         f"{MOST_MODULES} of {len(found.modules)} modules"

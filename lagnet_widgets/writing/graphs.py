@@ -8,8 +8,6 @@ import numpy as np
 import pandas as pd
 
 from lagnet_widgets.analysis.analysis import Analysis, check_analysis
-from lagnet_widgets.data.annotations import plain_annotations
-from lagnet_widgets.data.gene_names import gene_labels
 from lagnet_widgets.figures.scene import gene_scene
 from lagnet_widgets.writing.tables import settings, xml_names, xml_safe
 
@@ -63,9 +61,9 @@ def to_networkx(analysis: Analysis) -> "MultiGraph[str]":
     graph: MultiGraph[str] = nx.MultiGraph() if analysis.data.times is None else nx.MultiDiGraph()
     graph.graph.update(settings(analysis))
     connectivity = analysis.shown.connectivity
-    nodes = plain_annotations(analysis.data).loc[connectivity.index]
+    nodes = analysis.data._plain_annotations.loc[connectivity.index]
     nodes = nodes.rename(columns={name: f"annotation_{name}" for name in _RESERVED}).assign(
-        connectivity=connectivity, label=gene_labels(analysis.data)[connectivity.index]
+        connectivity=connectivity, label=analysis.data._names.labels[connectivity.index]
     )
     modules = pd.Series(analysis._module_numbers, analysis.data.genes, dtype=object)
     nodes["module"] = modules.where(modules > 0)[nodes.index]

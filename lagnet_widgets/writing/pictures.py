@@ -16,10 +16,8 @@ from matplotlib.figure import Figure
 
 from lagnet_widgets._version import __version__
 from lagnet_widgets.analysis.analysis import Analysis
-from lagnet_widgets.analysis.results import MODULES
 from lagnet_widgets.common.display import shortened
 from lagnet_widgets.common.errors import InputError
-from lagnet_widgets.data.gene_names import measured_labels
 from lagnet_widgets.figures import estimates, traces
 from lagnet_widgets.figures.chart import GREY, Chart, Kind, Series, legend_of
 from lagnet_widgets.figures.colours import by_merit
@@ -75,7 +73,7 @@ def _selection(analysis: Analysis) -> Figure | None:
     draw_chart(figure.subplots(), chart, title)
     key = _curve_key(analysis, chart)
     if len(analysis.view.selected_genes) == 2:
-        first, second = measured_labels(analysis.data)[list(analysis.view.selected_genes)]
+        first, second = analysis.data._names.all_labels[list(analysis.view.selected_genes)]
         at = [each.label for each in key].index("samples")
         key[at : at + 1] = [
             replace(key[at], label=f"{first} samples"),
@@ -86,7 +84,7 @@ def _selection(analysis: Analysis) -> Figure | None:
 
 
 def _modules(analysis: Analysis) -> Figure | None:
-    if not (found := analysis._results.only(MODULES)) or not (charts := module_charts(analysis)):
+    if not (found := analysis._results.modules) or not (charts := module_charts(analysis)):
         return None
     numbers, sizes = sorted(by_merit(found)[:MOST_MODULES]), found.modules._sizes
     n_columns = min(len(numbers), 3 if len(numbers) in (5, 6, 9) else 4)

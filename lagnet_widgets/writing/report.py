@@ -6,7 +6,6 @@ from importlib.resources import files
 
 from lagnet_widgets._version import __version__
 from lagnet_widgets.analysis.analysis import Analysis
-from lagnet_widgets.analysis.results import DRIVERS, MODULES
 from lagnet_widgets.figures import scripts, sentences
 from lagnet_widgets.figures.edge_table import table_text
 from lagnet_widgets.figures.findings import findings
@@ -38,7 +37,7 @@ def _figures(analysis: Analysis) -> dict[str, tuple[str, str, str]]:
     wanted = {
         "modules": (
             "The modules’ courses",
-            (found := analysis._results.only(MODULES)) and len(found.modules),
+            (found := analysis._results.modules) and len(found.modules),
         ),
         "heat_map": ("Heat map", True),
         "errors": ("Chance at each threshold", len(analysis.cached)),
@@ -62,7 +61,7 @@ def report_bytes(analysis: Analysis) -> bytes:
     template = files(__package__).joinpath("report.html").read_text("utf-8")
     columns, rows = table_text(analysis, analysis.shown._subset(analysis._table_order()[:MOST_ROWS_PRINTED]))
     content, cut = report_data(analysis)
-    drivers, results = analysis._results.only(DRIVERS), (analysis._results.curves, analysis.differences)
+    drivers, results = analysis._results.drivers, (analysis._results.own_curves, analysis.differences)
     sources = {name: scripts.static(*parts) for name, parts in _WIDGETS.items()}
     page = Environment(autoescape=True, undefined=StrictUndefined).from_string(template)
     return page.render(

@@ -13,10 +13,7 @@ import pandas as pd
 from lagnet_widgets.analysis.analysis import Analysis, slider_stops
 from lagnet_widgets.analysis.columns import sort_key
 from lagnet_widgets.analysis.opening import _with_first_selection
-from lagnet_widgets.analysis.results import MODULES
 from lagnet_widgets.common.display import shortened
-from lagnet_widgets.data.gene_names import gene_descriptions
-from lagnet_widgets.data.runs import run_slices
 from lagnet_widgets.figures import cards, sentences
 from lagnet_widgets.figures import scene as scenes
 from lagnet_widgets.figures.chart import Axis, axis_json, legend_json
@@ -104,14 +101,14 @@ def _traces(analysis: Analysis, rows: "np.ndarray") -> dict[str, Any]:
         "x": axis_json(time_axis(data, np.concatenate(clocks))),
         "y": axis_json(y),
         "clocks": [clock.tolist() for clock in clocks],
-        "runs": [[part.start, part.stop] for part in run_slices(data)],
+        "runs": [[part.start, part.stop] for part in data._slices],
         "values": values.round(1 if values.size > _MOST_VALUES else 2).tolist(),
         "styles": STYLES,
     }
 
 
 def _modules(analysis: Analysis, genes: scenes.Scene) -> dict[str, Any] | None:
-    found = analysis._results.only(MODULES)
+    found = analysis._results.modules
     if found is None or not len(found.modules):
         return None
     scene, drawn = scenes.module_scene(found), set(analysis.data.genes[genes.rows])
@@ -134,7 +131,7 @@ def report_data(analysis: Analysis) -> tuple[str, str]:
     view = analysis.view
     if view.selected_edge is None and view.page == "overview":
         view = _with_first_selection(analysis).view  # The overview's gene may have no relationship.
-    descriptions = gene_descriptions(analysis.data).iloc[genes.rows]
+    descriptions = analysis.data._names.descriptions[analysis.data.genes].iloc[genes.rows]
     content = {
         "stops": stops,
         "threshold": view.threshold,

@@ -9,7 +9,6 @@ import pandas as pd
 from lagnet_widgets.analysis.analysis import Analysis
 from lagnet_widgets.analysis.gene_table import gene_table, listed_genes
 from lagnet_widgets.common.arrays import Floats
-from lagnet_widgets.data.gene_names import measured_descriptions
 from lagnet_widgets.figures import timing_cards
 from lagnet_widgets.figures.chart import axis_json, chart_json, charts_json
 from lagnet_widgets.figures.curve_charts import Condition, conditions, module_charts, selection_chart
@@ -110,7 +109,7 @@ def overview_data(analysis: Analysis) -> dict[str, Any] | None:
     return shown | {
         "total": len(listed),
         "ranks": {name: keys[name].factorize(sort=True)[0].tolist() for name, *_ in shown["headings"]},
-        "descriptions": measured_descriptions(analysis.data)[table.index].tolist(),
+        "descriptions": analysis.data._names.descriptions[table.index].tolist(),
         "moduleOf": table["module"].tolist(),
         "modules": _modules(analysis),
         "conditions": [_condition(analysis, condition, table.index) for condition in each],

@@ -79,7 +79,7 @@ def xlsx_bytes(analysis: Analysis, first: TableName) -> bytes:
         raise InputError(f"A worksheet holds {_SHEET_ROWS:,} rows. Raise the threshold, or export as .csv.")
     book, explained = Workbook(write_only=True), list[tuple[str, ...]]()
     data, condition = analysis.data, condition_of(analysis)
-    spelled, words = xml_names(data._origin.measured.genes), {"unit": data.time_unit or "the data's unit"}
+    spelled, words = xml_names(data._measured.genes), {"unit": data.time_unit or "the data's unit"}
     words |= {"within": f" in {condition}" * bool(condition), "reference": f", {data._reference}"}
     # The relationships may be very many, so they come only when asked for.
     for name in dict.fromkeys([first, *(it for it in tables_in(analysis) if it != "relationships")]):

@@ -9,19 +9,15 @@ import numpy as np
 import pandas as pd
 
 from lagnet_widgets._version import __version__
-from lagnet_widgets.analysis.analysis import (
-    Analysis,
-)
+from lagnet_widgets.analysis.analysis import Analysis
 from lagnet_widgets.analysis.gene_table import gene_table, listed_genes, module_table
-from lagnet_widgets.analysis.results import CURVES, DIFFERENCES, DRIVERS, LAG_TESTS, MODULES, Kind
 from lagnet_widgets.analysis.view import SETTINGS
 from lagnet_widgets.common.display import some_of
 from lagnet_widgets.common.errors import InputError
 from lagnet_widgets.common.notes import Notes
 from lagnet_widgets.common.options import declared
 from lagnet_widgets.data.annotations import unique_ids
-from lagnet_widgets.data.gene_names import measured_descriptions, measured_labels
-from lagnet_widgets.data.runs import Runs, runs_of
+from lagnet_widgets.data.runs import Runs
 from lagnet_widgets.network.criterion import Criterion
 from lagnet_widgets.network.error_rates import error_probability
 
@@ -49,7 +45,7 @@ def xml_names(names: Iterable[str]) -> dict[str, str]:
 def condition_of(analysis: Analysis) -> str | None:
     """The one that has the network and the modules, where there are several."""
     data, own = analysis.data, analysis.cached.data
-    return data.names[runs_of(data).index(own)] if isinstance(data, Runs) and own is not data else None
+    return data.names[data._runs.index(own)] if isinstance(data, Runs) and own is not data else None
 
 
 def settings(analysis: Analysis) -> dict[str, Any]:
@@ -67,7 +63,7 @@ def settings(analysis: Analysis) -> dict[str, Any]:
         rate = spurious.at(view.threshold, lagged=analysis._lagged_only)
         found |= {f"dfdr_{null}": rate.dfdr, f"dfdr_{null}_low": rate.low, f"dfdr_{null}_high": rate.high}
         found[f"n_nulls_{null}"] = spurious.n_resamples
-    if analysis._lag_testing() in analysis._results.of(LAG_TESTS):
+    if analysis._lag_testing() in analysis._results.lag_tests:
         found |= {"lag_method": view.lag_method, "lag_resamples": view.lag_resamples, "alpha": view.alpha}
     if analysis.lag_test is not None:
         found["p_contemporaneous"] = analysis.lag_test.p_contemporaneous(view.alpha)
@@ -103,7 +99,7 @@ def _inert(table: pd.DataFrame) -> pd.DataFrame:
 
 def _genes(analysis: Analysis) -> pd.DataFrame:
     table = gene_table(analysis)
-    descriptions = measured_descriptions(analysis.data).reindex(table.index)
+    descriptions = analysis.data._names.descriptions.reindex(table.index)
     modules = table["module"].astype("Int64")
     return table.assign(module=modules.where(modules > 0), description=descriptions).reset_index(names="gene")
 
@@ -115,12 +111,13 @@ def _differences(analysis: Analysis) -> pd.DataFrame:
     assert found is not None
     own = {name: curves[name].genes[["change", "time"]] for name in curves.names}
     table = found.genes.join(pd.concat(own), on=["condition", "gene"])
-    table.insert(1, "name", table["gene"].map(measured_labels(analysis.data)))
+    table.insert(1, "name", table["gene"].map(analysis.data._names.all_labels))
     return table.join(own[found.reference].add_prefix("reference_"), on="gene")
 
 
 def _drivers(analysis: Analysis) -> pd.DataFrame:
-    table, labels = analysis._results.of(DRIVERS)[None], measured_labels(analysis.data)
+    table, labels = analysis._results.drivers, analysis.data._names.all_labels
+    assert table is not None
     return table.assign(
         targets=[", ".join(genes) for genes in table["targets"]],
         target_names=[", ".join(labels[list(genes)]) for genes in table["targets"]],
@@ -128,18 +125,18 @@ def _drivers(analysis: Analysis) -> pd.DataFrame:
 
 
 # How to make each, the result that it takes, and what that in turn takes.
-_TABLES: dict[TableName, tuple[Callable[[Analysis], pd.DataFrame], Kind[None, Any] | None, str]] = {
-    "genes": (_genes, CURVES, "curves, which analyse fits to data with times"),
-    "modules": (lambda it: module_table(it).reset_index(), MODULES, "genes that move together"),
-    "differences": (_differences, DIFFERENCES, "several conditions"),
-    "drivers": (_drivers, DRIVERS, "regulators' known targets, as in analyse(data, targets=path)"),
-    "relationships": (Analysis.table, None, ""),
+_TABLES: dict[TableName, tuple[Callable[[Analysis], pd.DataFrame], str, str]] = {
+    "genes": (_genes, "curves", "curves, which analyse fits to data with times"),
+    "modules": (lambda it: module_table(it).reset_index(), "modules", "genes that move together"),
+    "differences": (_differences, "differences", "several conditions"),
+    "drivers": (_drivers, "drivers", "regulators' known targets, as in analyse(data, targets=path)"),
+    "relationships": (Analysis.table, "cached", ""),
 }
 
 
 def tables_in(analysis: Analysis) -> list[TableName]:
     """Those that are ready."""
-    return [name for name, (_, kind, _) in _TABLES.items() if kind is None or analysis._results.of(kind)]
+    return [name for name, (_, kind, _) in _TABLES.items() if analysis._results.has(kind)]
 
 
 def table_of(analysis: Analysis, name: TableName) -> pd.DataFrame:
@@ -162,11 +159,11 @@ def csv_bytes(analysis: Analysis, name: TableName) -> bytes:
 
 def gene_list_bytes(analysis: Analysis, name: TableName) -> bytes:
     """The genes that are listed, or those of the network: the selected if over two, or else all shown."""
-    selected, found = list(analysis.view.selected_genes), analysis._results.only(MODULES)
+    selected, found = list(analysis.view.selected_genes), analysis._results.modules
     genes = selected if len(selected) > 2 else analysis.shown.connectivity.index.tolist()
     if name == "genes" and analysis.curves:
         genes = listed_genes(analysis).index.tolist()
-    table = pd.DataFrame({"gene": genes, "name": measured_labels(analysis.data)[genes]})
+    table = pd.DataFrame({"gene": genes, "name": analysis.data._names.all_labels[genes]})
     table["module"] = found.modules.genes.astype("Int64") if found else None
     table["lagnet_version"] = __version__
     return _inert(table).to_csv(sep="\t", index=False, lineterminator="\n").encode(errors="backslashreplace")

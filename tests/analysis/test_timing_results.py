@@ -7,7 +7,6 @@ import lagnet_widgets as lw
 from lagnet_widgets.analysis import workflow
 from lagnet_widgets.analysis.gene_table import gene_table, listed_genes, module_table
 from lagnet_widgets.analysis.opening import on_new_network
-from lagnet_widgets.analysis.results import CURVES, DIFFERENCES, DRIVERS, MODULES, TARGETS
 
 pytestmark = pytest.mark.filterwarnings("ignore::lagnet_widgets.DataWarning")
 DELAYS = ["delay", "delay_low", "delay_high", "verdict"]
@@ -36,7 +35,7 @@ def test_the_papers_data_keep_their_arrows(analysis):
 
 
 def test_an_inverted_pair_in_a_cycle_is_never_ordered():
-    table = opened(lw.prepare(lw.datasets.yeast_cell_cycle_genes()), CURVES).table()
+    table = opened(lw.prepare(lw.datasets.yeast_cell_cycle_genes()), "curves").table()
     assert set(table["verdict"][table["r"] < 0]) == {"unsure"}
     assert (table["verdict"][table["r"] > 0] == "leads").mean() > 0.5
 
@@ -55,7 +54,7 @@ def test_the_network_is_of_the_reference_and_the_data_are_whole(response):
     assert response.cached.data is response.data["wt"]
     other = on_new_network(response, lw.build_network(response.data["ko"]))
     assert (other.data, other.curves) == (response.data, None)
-    assert other._results.only(TARGETS) is response._results.only(TARGETS)
+    assert other._results.targets is response._results.targets
 
 
 def test_the_table_of_genes_opens_on_the_differences_and_can_be_filtered(response):
@@ -72,10 +71,10 @@ def test_the_table_of_genes_opens_on_the_differences_and_can_be_filtered(respons
 
 def test_another_period_drops_only_what_rests_on_the_curves(response):
     changed = response.with_view(period=200)
-    assert [step.kind for step in workflow.missing_steps(changed)] == [CURVES, MODULES, DIFFERENCES]
+    assert [step.kind for step in workflow.missing_steps(changed)] == ["curves", "modules", "differences"]
     again = workflow.completed_analysis(changed, 1, {"progress": False})
     assert again.curves.period == again.differences._curves.period == 200
-    assert again._results.only(DRIVERS) is not None
+    assert again._results.drivers is not None
 
 
 def test_a_setting_of_the_network_opens_on_the_network(response):
@@ -87,7 +86,7 @@ def test_a_setting_of_the_network_opens_on_the_network(response):
 @pytest.mark.parametrize("name", ["egf", "sporulation", "lps-brain-counts", "dexamethasone"])
 def test_a_short_course_opens_on_a_network_that_can_be_read(name, experiment, request):
     data = request.getfixturevalue("egf") if name == "egf" else lw.prepare(experiment(name))
-    analysis = opened(data, CURVES)
+    analysis = opened(data, "curves")
     table = analysis.table()
     assert len(analysis.network) <= 2000
     assert np.unique(table["strength"]).size > 0.95 * len(table)

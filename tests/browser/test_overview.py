@@ -6,7 +6,6 @@ import pytest
 from playwright.sync_api import expect
 
 import lagnet_widgets as lw
-from lagnet_widgets.analysis.results import MODULES
 
 import chromium
 
@@ -36,7 +35,7 @@ def test_egf_opens_on_its_findings_and_says_which_gene_is_first(show, page, expe
 
 def test_modules_genes_and_the_heat_map_are_linked(screen, page, response):
     title, rows = screen.find("curves").locator(".lagnet-heading"), screen.find("genes").locator("tbody tr")
-    late = response._results.only(MODULES).modules._members[1]
+    late = response._results.modules.modules._members[1]
     screen.find("module").nth(1).click()
     expect(title).to_contain_text("Module 2")
     expect(rows).to_have_count(len(late))
@@ -72,7 +71,7 @@ def test_modules_genes_and_the_heat_map_are_linked(screen, page, response):
 
 
 def test_the_table_of_genes_grows_as_it_is_scrolled_and_the_graph_selects_a_module(show, analysis):
-    screen, modules = show(), analysis._results.only(MODULES).modules
+    screen, modules = show(), analysis._results.modules.modules
     screen.wait_for_edges(149)
     screen.press("layout", "modules")
     screen.wait_until(f"graph.weights && graph.size === {len(modules)}")

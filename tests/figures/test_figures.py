@@ -8,7 +8,6 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import lagnet_widgets as lw
-from lagnet_widgets.analysis.results import NULLS
 from lagnet_widgets.figures import clock, estimates, lag_sentences, scene, sentences, traces
 from lagnet_widgets.figures.chart import Axis
 from lagnet_widgets.figures.packed import _roots, packed_layout
@@ -109,7 +108,7 @@ def test_a_filtered_sentence_says_what_the_estimate_refers_to(analysis):
 def test_disagreeing_nulls_are_explained_and_agreeing_ones_are_not(estimated):
     smooth, rough = (
         estimated(
-            lw.simulate(300, smoothness=ar, rng=0).data, kinds=[NULLS], threshold=0.85, null="permutation"
+            lw.simulate(300, smoothness=ar, rng=0).data, kinds=["nulls"], threshold=0.85, null="permutation"
         )
         for ar in (0.8, 0)
     )
@@ -132,7 +131,7 @@ def test_disagreeing_lag_tests_are_explained(analysis):
 
 
 def test_a_target_out_of_reach_is_said_to_be(estimated):
-    noise = estimated(lw.simulate(300, rng=1).data, kinds=[NULLS], threshold=0.8).with_view(
+    noise = estimated(lw.simulate(300, rng=1).data, kinds=["nulls"], threshold=0.8).with_view(
         target_dfdr=1e-6, null="autocorrelated"
     )
     assert "No threshold gets down to" in sentences.remarks(noise)[0]

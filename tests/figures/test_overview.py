@@ -7,7 +7,6 @@ import numpy as np
 import pytest
 
 import lagnet_widgets as lw
-from lagnet_widgets.analysis.results import CURVES, MODULES
 from lagnet_widgets.figures import cards, curve_charts, scene, sentences, timing_cards
 from lagnet_widgets.figures.chart import PALETTE
 from lagnet_widgets.figures.colours import CONDITION_COLOURS, module_colours
@@ -46,7 +45,7 @@ def test_the_findings_say_what_responded_in_what_order_and_how_conditions_differ
 
 def test_noise_and_three_lone_samples_claim_nothing(estimated):
     noise = np.random.default_rng(0).normal(size=(60, 10))
-    said = [findings(estimated(expression(noise[:, :times]), kinds=[CURVES])) for times in (10, 3)]
+    said = [findings(estimated(expression(noise[:, :times]), kinds=["curves"])) for times in (10, 3)]
     assert [each[0].partition(":")[0] for each in said] == [
         "None of 60 genes clearly responds",
         "These data cannot say which genes respond",
@@ -157,14 +156,14 @@ def test_very_uneven_times_are_set_apart_and_named():
 
 
 def test_modules_phases_and_conditions_share_no_colour(analysis):
-    colours = [*module_colours(analysis._results.only(MODULES)), *PALETTE, *CONDITION_COLOURS]
+    colours = [*module_colours(analysis._results.modules), *PALETTE, *CONDITION_COLOURS]
     assert len(set(colours)) == len(colours)
 
 
 def test_modules_without_times_have_a_chart_too(estimated):
     groups = lw.simulate(60, contemporaneous_groups=2, noise=0.1, rng=0).data.matrix
-    untimed = estimated(expression(groups, timed=False), kinds=[MODULES])
+    untimed = estimated(expression(groups, timed=False), kinds=["modules"])
     drawn = [chart.series[0].y for _, chart in curve_charts.module_charts(untimed)]
     assert len(drawn) > 1
-    assert np.array_equal(drawn, untimed._results.only(MODULES).modules.profiles)
+    assert np.array_equal(drawn, untimed._results.modules.modules.profiles)
     assert not scene.current_scene(untimed.with_view(layout="modules")).lags.any()

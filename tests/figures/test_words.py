@@ -6,7 +6,6 @@ import numpy as np
 import pytest
 
 import lagnet_widgets as lw
-from lagnet_widgets.analysis.results import NULLS
 from lagnet_widgets.common.display import likelihood_text
 from lagnet_widgets.figures import cards, sentences
 from lagnet_widgets.figures.edge_table import edge_tooltip
@@ -28,12 +27,12 @@ def test_the_banner_has_one_figure_and_it_allows_for_smoothness(analysis):
 def test_smooth_genes_are_not_called_false(estimated):
     rng, times = np.random.default_rng(3), np.arange(14)
     pulses = np.exp(-(((times - rng.uniform(0, 13, (120, 1))) / 5) ** 2)) + rng.normal(0, 0.08, (120, 14))
-    analysis = estimated(expression(pulses), kinds=[NULLS])
+    analysis = estimated(expression(pulses), kinds=["nulls"])
     assert "no more alike than any two genes this smooth" in sentences.headline(analysis)
 
 
 def test_the_clock_genes_of_liver_share_a_few_shapes(experiment, estimated):
-    analysis = estimated(experiment("liver-hughes2012"), kinds=[NULLS])
+    analysis = estimated(experiment("liver-hughes2012"), kinds=["nulls"])
     assert "share a few shapes" in sentences.headline(analysis)
     assert "%" not in sentences.headline(analysis)
 

@@ -9,7 +9,6 @@ from scipy import stats
 
 import lagnet_widgets as lw
 from lagnet_widgets.common.errors import Cancelled
-from lagnet_widgets.data.gene_names import gene_labels
 from lagnet_widgets.data.runs import Runs
 from lagnet_widgets.modules.clustering import NONE, Grouping
 from lagnet_widgets.modules.module_delays import _matched, lags_of_profiles
@@ -261,7 +260,7 @@ def test_bad_arguments_and_cancelling(three):
 def test_yeast(yeast_file):
     data = lw.datasets.yeast(missing="fill")
     modules = modules_of(data)
-    of = modules.genes.rename(gene_labels(data))
+    of = modules.genes.rename(data._names.labels)
     assert of["CLN1"] == of["CLN2"] == of["POL30"] < of["HTA1"] == of["HHF1"] < of["CLB2"] == of["SWI5"]
     assert modules.table.loc[of["HTA1"], "size"] < 20
     edges = modules.edges.set_index(["source", "target"])

@@ -53,7 +53,7 @@ def test_waves_hold_all_responding_genes_in_order_of_time(three):
 
 
 def test_profiles_and_coherence_take_in_the_genes_that_were_left_out(three):
-    measured = three.data._origin.measured
+    measured = three.data._measured
     means = measured.values[rows(three._members[2])].reshape(-1, 6, 3).mean(axis=2)
     scores = (means - means.mean(axis=1, keepdims=True)) / means.std(axis=1, keepdims=True)
     assert three.profiles.loc[3].tolist() == pytest.approx(scores.mean(axis=0))

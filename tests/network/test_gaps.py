@@ -8,7 +8,6 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import lagnet_widgets as lw
-from lagnet_widgets.data.runs import runs_of
 from lagnet_widgets.network.evidence.shared_shapes import shares_few_shapes
 from lagnet_widgets.network.surrogates.as_sampled import surrogate_for
 from lagnet_widgets.network.surrogates.observed import Observed
@@ -19,7 +18,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::lagnet_widgets.DataWarning")
 def gapped(data, columns=(1, 6, 7), times=range(12), **options):
     """Four genes in five lack these columns."""
     runs = []
-    for run in runs_of(data):
+    for run in data._runs:
         values = run.matrix.copy()
         values[: len(values) * 4 // 5, columns] = np.nan
         runs.append(lw.Expression.from_array(values, times=times, missing="fill", **options))
@@ -86,7 +85,7 @@ def test_only_measured_values_are_shuffled(runs):
     data = lw.Runs([lw.Expression.from_array(run, times=range(12), missing="fill") for run in values])
     scan = lw.build_network(data, transform="none")._scan()
     drawn = np.hsplit(surrogate_for("permutation", data, scan)(scan.values, rng), runs)
-    for run, null in zip(runs_of(data), drawn, strict=True):
+    for run, null in zip(data._runs, drawn, strict=True):
         real, null = (np.where(Observed.of(run).filled, 0, each) for each in (run.matrix, null))
         assert np.array_equal(np.sort(null), np.sort(real))
         assert (null != real).mean() > 0.6

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 import lagnet_widgets as lw
 from lagnet_widgets.common import limits
 from lagnet_widgets.common.statistics import standardised
-from lagnet_widgets.data.runs import Runs, run_slices, runs_of
+from lagnet_widgets.data.runs import Runs
 from lagnet_widgets.network.scanning.forecast import TooManyEdges
 from lagnet_widgets.network.surrogates.as_sampled import surrogate_for
 from lagnet_widgets.network.surrogates.pooled_runs import aligned_positions
@@ -42,7 +42,7 @@ def simulation():
 )
 def test_the_pooled_scan_equals_a_plain_one(seed, lengths, **options):
     data = lw.simulate(6, lengths, smoothness=0.7, lagged_groups=1, group_size=4, levels=6, rng=seed).data
-    runs = [run.matrix.copy() for run in runs_of(data)]
+    runs = [run.matrix.copy() for run in data._runs]
     runs[0][0], runs[1][1, 1:] = 2, 1  # constant in a whole run, and in some windows
     links = lw.build_network(pooled(*runs), **options)._links
     found = {(source, target, lag): strength for source, target, lag, _, _, strength in links.tolist()}
@@ -50,7 +50,7 @@ def test_the_pooled_scan_equals_a_plain_one(seed, lengths, **options):
 
 
 def test_runs_may_differ_in_scale(simulation):
-    runs = [run.matrix for run in runs_of(simulation.data)]
+    runs = [run.matrix for run in simulation.data._runs]
     plain, scaled = (pooled(runs[0] * size, runs[1] / size + 0) for size in (1, 2.0**600))
     assert lw.build_network(plain, 0.7, transform="none").edges.equals(
         lw.build_network(scaled, 0.7, transform="none").edges
@@ -81,7 +81,7 @@ def test_alignments_and_profiles_give_an_edge_its_r(simulation, boundary):
         assert list(runs.groups) == list(data.names)
         assert np.average(r, weights=runs.size()) == pytest.approx(edge.r)
         pair = network._values[data.genes.get_indexer([edge.source, edge.target])]
-        profile = pooled_by_lag([pair[:, run] for run in run_slices(data)], 2, boundary, "correlation")
+        profile = pooled_by_lag([pair[:, run] for run in data._slices], 2, boundary, "correlation")
         assert network.lag_profile(edge.Index)["strength"].to_dict() == pytest.approx(profile)
 
 
@@ -107,7 +107,7 @@ def test_pickling_changes_nothing(simulation):
 @pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize("measure", ["correlation", "distance"])
 def test_lags_are_tested_with_a_short_run_and_a_constant_gene(method, measure):
-    runs = [run.matrix.copy() for run in runs_of(lw.simulate(40, [20, 20, 5], **GROUPS, rng=0).data)]
+    runs = [run.matrix.copy() for run in lw.simulate(40, [20, 20, 5], **GROUPS, rng=0).data._runs]
     runs[2][:10] = 1
     network = lw.build_network(pooled(*runs), 0.6, max_shift=2, measure=measure)
     test = lw.bootstrap_lags(network, method=method, n_resamples=99, rng=0)
@@ -123,7 +123,7 @@ def test_the_pooled_gain_of_a_lag_weighs_each_run_by_its_overlap(simulation):
     test = lw.bootstrap_lags(network, method="calibrated", n_resamples=1, rng=0)
 
     def z(pair, lag, sign):
-        runs = [(pair[0, run][: -lag or None], pair[1, run][lag:]) for run in run_slices(simulation.data)]
+        runs = [(pair[0, run][: -lag or None], pair[1, run][lag:]) for run in simulation.data._slices]
         return np.arctanh(
             sign * np.average([np.corrcoef(*run)[0, 1] for run in runs], weights=[len(a) for a, _ in runs])
         )
@@ -140,7 +140,7 @@ def test_null_genes_keep_their_values_and_their_likeness_between_runs(null):
     data = lw.simulate(300, [16, 12], smoothness=0.5 * (null != "permutation"), shared=[0, 1], rng=0).data
     scan = lw.build_network(data)._scan()
     drawn = surrogate_for(null, data, scan)(scan.values, np.random.default_rng(0))
-    for run in run_slices(data):
+    for run in data._slices:
         assert np.array_equal(np.sort(drawn[:, run]), np.sort(scan.values[:, run]))
         assert abs((standardised(drawn[:, run]) * standardised(scan.values[:, run])).mean()) < 0.1
     real, kept = (
@@ -151,7 +151,7 @@ def test_null_genes_keep_their_values_and_their_likeness_between_runs(null):
 
 
 def test_a_run_that_starts_later_in_the_same_course_is_lined_up():
-    first, second = (run.matrix for run in runs_of(lw.simulate(200, 16, runs=2, shared=0.5, rng=0).data))
+    first, second = (run.matrix for run in lw.simulate(200, 16, runs=2, shared=0.5, rng=0).data._runs)
     assert [run[0] for run in aligned_positions([first[:, :14], second[:, 3:]], [None, None])] == [0, 3]
     assert [run[0] for run in aligned_positions([first, second[::-1]], [None, None])] == [0, 0]
 
@@ -159,7 +159,7 @@ def test_a_run_that_starts_later_in_the_same_course_is_lined_up():
 @pytest.mark.parametrize("null", NULLS)
 @pytest.mark.parametrize("n_times", [3, [3, 9], [4] * 7])
 def test_nulls_cope_with_tiny_identical_and_constant_runs(null, n_times):
-    runs = [run.matrix.copy() for run in runs_of(lw.simulate(5, n_times, levels=2, rng=0).data)]
+    runs = [run.matrix.copy() for run in lw.simulate(5, n_times, levels=2, rng=0).data._runs]
     runs[0][0] = 1
     for data in (pooled(*runs, runs[0]), pooled(runs[0][:1], runs[0][:1])):
         rate = lw.estimate_spurious(lw.build_network(data, 0.5), null=null, n_resamples=2, rng=0).at(0.5)
@@ -199,7 +199,7 @@ def test_nulls_expect_the_chance_edges_of_uneven_times(uneven, null, smoothness,
     times, threshold = [0, 1, 2, 3, 4, 6, 8, 10, 14, 18, 24, 32], 0.9 if runs == 1 else 0.75
     full = lw.simulate(600, 33, smoothness=smoothness, runs=runs, shared=0.5, rng=0).data
     data = Runs(
-        [lw.Expression.from_array(r.matrix[:, times], times=times, uneven=uneven) for r in runs_of(full)]
+        [lw.Expression.from_array(r.matrix[:, times], times=times, uneven=uneven) for r in full._runs]
     )
     rate = lw.estimate_spurious(lw.build_network(data, threshold), null=null, n_resamples=2, rng=0).at(
         threshold

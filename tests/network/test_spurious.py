@@ -1,6 +1,7 @@
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from threading import Event
+from typing import get_args
 
 import numpy as np
 import pytest
@@ -8,7 +9,7 @@ from scipy.stats import poisson
 
 from lagnet_widgets import Cancelled, InputError, Spurious, build_network, estimate_spurious, simulate
 from lagnet_widgets.network import tuned
-from lagnet_widgets.network.surrogates.generators import SURROGATES, fitted_surrogate
+from lagnet_widgets.network.surrogates.generators import Null, fitted_surrogate
 from lagnet_widgets.network.surrogates.null_networks import Strengths
 
 from support import expression
@@ -19,7 +20,7 @@ def network():
     return build_network(simulate(120, smoothness=0.3, lagged_groups=2, rng=0).data, 0.75)
 
 
-@pytest.fixture(scope="module", params=SURROGATES)
+@pytest.fixture(scope="module", params=get_args(Null))
 def spurious(request, network):
     return estimate_spurious(network, null=request.param, n_resamples=4, rng=3)
 

@@ -1,3 +1,5 @@
+from typing import get_args
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -18,14 +20,14 @@ from lagnet_widgets.network.surrogates.autoregression import (
     posterior,
     smoothness,
 )
-from lagnet_widgets.network.surrogates.generators import SURROGATES, SmoothGenes, fitted_surrogate
+from lagnet_widgets.network.surrogates.generators import Null, SmoothGenes, fitted_surrogate
 from lagnet_widgets.network.surrogates.observed import Observed
 
 shapes = st.tuples(st.integers(1, 5), st.sampled_from([3, 4, 12]))
 awkward = arrays(np.float64, shapes, elements=st.sampled_from([0, 1, 2, -7.5, 1e-200, 1e200]))
 
 
-@pytest.mark.parametrize("null", SURROGATES)
+@pytest.mark.parametrize("null", get_args(Null))
 @settings(max_examples=12)
 @given(values=awkward)
 def test_each_gene_keeps_its_own_values(null, values):

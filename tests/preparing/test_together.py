@@ -42,7 +42,7 @@ def shared_baseline():
 
 
 def measured(data):
-    return data._origin.measured.values
+    return data._measured.values
 
 
 def reloaded(data, path):

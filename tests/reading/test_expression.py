@@ -230,5 +230,5 @@ def test_the_measured_samples_are_kept():
         "series": ["wt"] * 5,
         "replicate": [2, 1, 2, 2, 1],
     }
-    assert np.array_equal(data._origin.measured.values, values[:, :5])
+    assert np.array_equal(data._measured.values, values[:, :5])
     assert Expression(frame()).samples["time"].isna().all()

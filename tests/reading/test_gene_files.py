@@ -9,7 +9,7 @@ import pytest
 
 import lagnet_widgets as lw
 from lagnet_widgets.common.notes import Notes
-from lagnet_widgets.data.gene_names import find_genes
+from lagnet_widgets.data.gene_search import find_genes
 from lagnet_widgets.reading.gene_sets import read_gmt, read_targets
 from lagnet_widgets.reading.name_tables import with_names
 

@@ -387,8 +387,8 @@ def test_the_table_of_samples_can_be_corrected():
     [({"ZT": TIMES}, True), ({"time": [f"CT{time}" for time in TIMES]}, True), ({"hours": TIMES}, False)],
 )
 def test_a_circadian_clock_is_known_from_a_sheet_too(columns, circadian):
-    assert with_sheet(columns).expression._origin.measured.is_circadian == circadian
-    assert read("ZT0 ZT8 ZT16")._origin.measured.is_circadian
+    assert with_sheet(columns).expression._measured.is_circadian == circadian
+    assert read("ZT0 ZT8 ZT16")._measured.is_circadian
 
 
 def test_the_work_of_reading_runs_grows_with_their_number_and_no_faster():

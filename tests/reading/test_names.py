@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import lagnet_widgets as lw
-from lagnet_widgets.data.gene_names import find_genes, gene_descriptions, gene_labels, suggest_genes
+from lagnet_widgets.data.gene_search import find_genes, suggest_genes
 from lagnet_widgets.data.matching import counterparts
 
 IDS = [f"ENSECAG0000000{number:04}.2" for number in range(6)]
@@ -26,8 +26,8 @@ def test_symbols_are_found_among_other_columns(heading):
         "refseq": [f"NM_00{n}546" for n in range(6)],
     }
     data = annotated(others | {heading: SYMBOLS})
-    assert gene_labels(data).to_dict() == dict(zip(IDS, SYMBOLS, strict=True))
-    assert gene_descriptions(data).tolist() == PHRASES
+    assert data._names.labels.to_dict() == dict(zip(IDS, SYMBOLS, strict=True))
+    assert data._names.descriptions[data.genes].tolist() == PHRASES
 
 
 @pytest.mark.parametrize(
@@ -45,18 +45,18 @@ def test_symbols_are_found_among_other_columns(heading):
     ],
 )
 def test_other_columns_are_not_taken_for_symbols(columns):
-    assert gene_labels(annotated(columns)).tolist() == IDS
+    assert annotated(columns)._names.labels.tolist() == IDS
 
 
 def test_ids_that_are_symbols_give_way_only_to_a_heading():
     others = ["Trp53", "Myc2", "Brca1", "Actb1", "Cdk1", "Egfr1"]
-    assert gene_labels(annotated({"partner": others}, SYMBOLS)).tolist() == SYMBOLS
-    assert gene_labels(annotated({"symbol": others}, SYMBOLS)).tolist() == others
+    assert annotated({"partner": others}, SYMBOLS)._names.labels.tolist() == SYMBOLS
+    assert annotated({"symbol": others}, SYMBOLS)._names.labels.tolist() == others
 
 
 def test_blanks_and_repeats():
     data = annotated({"symbol": ["MYC", "MYC", None, "---", "DDR1 /// MIR4640", "a"]}, list("abcdef"))
-    assert gene_labels(data).tolist() == ["MYC (a)", "MYC (b)", "c", "d", "DDR1", "a (f)"]
+    assert data._names.labels.tolist() == ["MYC (a)", "MYC (b)", "c", "d", "DDR1", "a (f)"]
     assert find_genes(data, "myc").genes == ("a", "b")
     assert find_genes(data, "MYC (b), mir4640 a").genes == ("b", "e", "a")
 
@@ -67,8 +67,8 @@ NAMES = st.sampled_from(["a", "A", "b", "a (b)", "a (A)", "x,1", "c"])
 @given(st.dictionaries(NAMES, NAMES | st.none(), min_size=1))
 def test_every_label_is_unique_and_finds_its_gene(symbols):
     data = annotated({"symbol": list(symbols.values())}, list(symbols))
-    assert gene_labels(data).is_unique
-    for gene, label in gene_labels(data).items():
+    assert data._names.labels.is_unique
+    for gene, label in data._names.labels.items():
         assert label == gene or label not in symbols
         assert find_genes(data, gene).genes == (gene,)
 

@@ -5,8 +5,7 @@ import pandas as pd
 import pytest
 
 from lagnet_widgets import DataWarning, Expression, InputError, simulate
-from lagnet_widgets.data.expression import duration, lag_ranges
-from lagnet_widgets.data.runs import Runs, longest_run, run_slices, runs_of
+from lagnet_widgets.data.runs import Runs
 
 
 def run(genes="ABCD", times=range(6), seed=0, **options):
@@ -24,17 +23,17 @@ def test_runs_lie_side_by_side_on_their_common_genes():
     assert runs.summary == "3 genes × 2 runs of 3 to 6 times, 30 min apart"
     assert np.array_equal(runs.matrix, np.hstack([first.matrix[1:], second.matrix[:0:-1]]))
     assert runs.times.tolist() == [0, 30, 60, 90, 120, 150, 60, 90, 120]
-    assert (runs.names, run_slices(runs)) == (("alpha", "heat"), (slice(0, 6), slice(6, 9)))
+    assert (runs.names, runs._slices) == (("alpha", "heat"), (slice(0, 6), slice(6, 9)))
     assert runs.notes[0] == "heat: Turned times in h into min."
     assert runs.samples["series"].tolist() == ["alpha"] * 6 + ["heat"] * 3
     assert runs.samples.index.is_unique
     assert runs.samples["time"].tolist() == runs.times.tolist()
-    assert duration(runs, 2) == "60 min"
-    measured = runs._origin.measured
+    assert runs._duration(2) == "60 min"
+    measured = runs._measured
     assert measured.genes.tolist() == list("ABCDE")
     assert np.isnan(measured.values).sum() == 9
 
-    for again in (pickle.loads(pickle.dumps(runs)), Runs(dict(zip(runs.names, runs_of(runs), strict=True)))):
+    for again in (pickle.loads(pickle.dumps(runs)), Runs(dict(zip(runs.names, runs._runs, strict=True)))):
         assert repr(again) == repr(runs)
         assert again.values.equals(runs.values)
         assert not again["heat"].matrix.flags.writeable
@@ -42,7 +41,7 @@ def test_runs_lie_side_by_side_on_their_common_genes():
 
 def test_plain_data_are_one_run():
     data = run()
-    assert (runs_of(data), run_slices(data)) == ((data,), (slice(0, 6),))
+    assert (data._runs, data._slices) == ((data,), (slice(0, 6),))
     assert Runs([data, run(seed=1)]).names == ("run 1", "run 2")
 
 
@@ -61,7 +60,7 @@ def test_lags_may_count_samples_where_the_times_agree():
     )
     assert runs.time_step is None
     assert runs.summary.endswith("4 to 5 uneven times, 0 to 20")
-    assert lag_ranges(longest_run(runs), 1).tolist() == [[0, 0], [1, 11]]
+    assert runs._longest._lag_ranges(1).tolist() == [[0, 0], [1, 11]]
 
 
 @pytest.mark.parametrize(

@@ -1,7 +1,6 @@
 import pytest
 
 from lagnet_widgets.analysis import workflow
-from lagnet_widgets.analysis.results import EVIDENCE
 
 
 @pytest.fixture(autouse=True)
@@ -14,7 +13,7 @@ def no_evidence(monkeypatch):
     """Leaves out the edges' probabilities, which take long however few the genes are."""
     every = workflow.missing_steps
     monkeypatch.setattr(
-        workflow, "missing_steps", lambda *it: (s for s in every(*it) if s.kind is not EVIDENCE)
+        workflow, "missing_steps", lambda *it: (s for s in every(*it) if s.kind != "evidence")
     )
 
 

@@ -8,7 +8,6 @@ import pytest
 import lagnet_widgets as lw
 from lagnet_widgets import widgets
 from lagnet_widgets.analysis import workflow
-from lagnet_widgets.analysis.results import DRIVERS, MODULES
 from lagnet_widgets.common.errors import Cancelled
 from lagnet_widgets.figures.lines import as_text
 from lagnet_widgets.widgets import parts
@@ -78,7 +77,7 @@ def test_the_view_that_is_hidden_does_no_work_and_catches_up(opened, response):
 def test_a_click_on_a_module_lists_its_genes_and_changes_no_filter(opened, response):
     app = opened(response)
     send(app, "ModulesPanel", open=2)
-    assert set(listed(app)) == set(response._results.only(MODULES).modules._members[1])
+    assert set(listed(app)) == set(response._results.modules.modules._members[1])
     assert app.state.shown.edges.equals(response.shown.edges)
     send(app, "ModulesPanel", open=None)
     assert "G3" in listed(app)
@@ -118,8 +117,8 @@ def test_a_rebuild_keeps_to_its_condition_the_gene_sets_and_the_targets(opened, 
     assert app.state.wait(60)
     results = app.state.analysis._results
     assert (app.state.network.max_shift, app.state.network.data) == (0, app.state.data["wt"])
-    assert results.only(MODULES).names == ["quick", "slow"]
-    assert set(results.only(DRIVERS)["name"]) == {"Sym0"}
+    assert results.modules.names == ["quick", "slow"]
+    assert set(results.drivers["name"]) == {"Sym0"}
 
 
 def test_targets_are_given_or_uploaded_and_the_graph_keeps_to_the_regulators(opened, response):

@@ -8,7 +8,6 @@ from ipywidgets.widgets.widget import _instances
 import lagnet_widgets as lw
 from lagnet_widgets import widgets
 from lagnet_widgets.analysis import workflow
-from lagnet_widgets.analysis.results import LAG_TESTS
 from lagnet_widgets.analysis.view import SETTINGS, Tab
 from lagnet_widgets.widgets import hub, parts
 
@@ -121,7 +120,7 @@ def test_a_rebuild_drops_old_results_and_keeps_the_selection(small):
     assert small.state.wait(60)
     cached = small.state.analysis.cached
     assert cached.edges.equals(lw.build_network(small.state.data, 0.88, boundary="truncate").edges)
-    assert small.state.analysis._results.of(LAG_TESTS) == {}
+    assert small.state.analysis._results.lag_tests == {}
     assert [each.network for each in small.state.spurious.values()] == [cached, cached]
     assert (small.state.threshold, small.state.selected_genes) == (0.95, genes)
 

@@ -227,7 +227,7 @@ def test_replicates_and_left_out_genes_come_back():
     loaded = reopened(original)
     assert_same(loaded, original)
     assert loaded.data.samples["replicate"].tolist() == [1, 2, 2, 1, 2]
-    assert loaded.data._origin.measured.values[2].tolist()[3:] == [2, 1]
+    assert loaded.data._measured.values[2].tolist()[3:] == [2, 1]
 
 
 def test_annotations_of_any_type_are_saved_and_exported(tmp_path):

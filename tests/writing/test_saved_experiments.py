@@ -8,8 +8,6 @@ import pytest
 
 import lagnet_widgets as lw
 from lagnet_widgets.analysis.opening import on_new_network
-from lagnet_widgets.analysis.results import GENE_SETS, TARGETS
-from lagnet_widgets.data.runs import runs_of
 from lagnet_widgets.timing import curves
 from lagnet_widgets.writing.saved.file import read_saved, saved_bytes
 from lagnet_widgets.writing.tables import table_of, tables_in
@@ -32,8 +30,8 @@ def assert_same_data(one, other):
     assert (one.summary, one.notes, one._reference) == (other.summary, other.notes, other._reference)
     pd.testing.assert_frame_equal(one.values, other.values)
     assert one.labels.equals(other.labels)
-    for first, second in zip(runs_of(one), runs_of(other), strict=True):
-        assert_same_samples(first._origin.measured, second._origin.measured)
+    for first, second in zip(one._runs, other._runs, strict=True):
+        assert_same_samples(first._measured, second._measured)
         assert_same_samples(first._origin.preparation.source, second._origin.preparation.source)
         assert first.left_out.equals(second.left_out)
 
@@ -66,7 +64,7 @@ def test_an_experiment_comes_back_and_can_be_prepared_again(counts_and_sheet, ma
 
 
 def test_curves_differences_and_regulators_come_back_without_being_fitted_again(response, monkeypatch):
-    given = response._with_results(response._results.adding(GENE_SETS, None, {"early": ["G1", "G2"]}))
+    given = response._with_results(response._results.adding("gene_sets", {"early": ["G1", "G2"]}))
     with monkeypatch.context() as patch:
         patch.delattr(curves, "fit_courses")
         loaded = reopened(given)
@@ -74,8 +72,8 @@ def test_curves_differences_and_regulators_come_back_without_being_fitted_again(
             assert lw.fit_curves(loaded.data)[name].genes.equals(response.curves[name].genes)
             assert loaded.curves[name].curve("Sym3").equals(response.curves[name].curve("Sym3"))
     assert loaded.cached.data is loaded.data["wt"]
-    assert (loaded.view, loaded._results.only(GENE_SETS)) == (response.view, {"early": ["G1", "G2"]})
-    pd.testing.assert_frame_equal(loaded._results.only(TARGETS), response._results.only(TARGETS))
+    assert (loaded.view, loaded._results.gene_sets) == (response.view, {"early": ["G1", "G2"]})
+    pd.testing.assert_frame_equal(loaded._results.targets, response._results.targets)
     pd.testing.assert_frame_equal(loaded.differences.genes, response.differences.genes)
     for name in tables_in(response):
         pd.testing.assert_frame_equal(table_of(loaded, name), table_of(response, name))

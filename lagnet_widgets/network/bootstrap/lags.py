@@ -14,7 +14,6 @@ from lagnet_widgets.common.errors import InputError, Message, Remedy
 from lagnet_widgets.common.options import spelled_out
 from lagnet_widgets.common.statistics import benjamini_hochberg
 from lagnet_widgets.common.workers.parallel import Runner, Running
-from lagnet_widgets.data.runs import run_lengths
 from lagnet_widgets.network import tuned
 from lagnet_widgets.network.bootstrap.null_models import MODELS
 from lagnet_widgets.network.bootstrap.null_models import LagMethod as LagMethod
@@ -164,7 +163,7 @@ class LagTest(Shown):
         values, criterion, lengths = (
             self.network._values,
             self.network._criterion,
-            run_lengths(self.network.data),
+            self.network.data._lengths,
         )
         return Bootstrap(values, links, criterion, self.method, self.n_resamples, self.seed, lengths)
 
@@ -199,13 +198,6 @@ class LagTest(Shown):
 
     def _table(self) -> pd.DataFrame:
         return self.edges.nsmallest(5, "p_value")
-
-
-def check_timed(network: Network) -> None:
-    if network.data.times is None:
-        raise InputError(
-            "Lags need times, and these data have none. ", Remedy("times"), " when you load them."
-        )
 
 
 @spelled_out
@@ -246,7 +238,7 @@ def bootstrap_lags(
     149
     """
     check_network(network)
-    check_timed(network)
+    network.data._need_times("Lags need")
     check_choice("method", method, get_args(LagMethod))
     n_resamples = check_whole("n_resamples", n_resamples, least=1)
     lagged, p_values = network._links["lag"] > 0, np.full(len(network), np.nan)

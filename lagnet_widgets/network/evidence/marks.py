@@ -8,7 +8,6 @@ import pandas as pd
 
 from lagnet_widgets.common.arrays import Floats, Integers, Mask
 from lagnet_widgets.data.expression import Expression
-from lagnet_widgets.data.runs import run_lengths, runs_of
 from lagnet_widgets.network.correlation import overlap_r, overlaps, unit_runs
 from lagnet_widgets.network.network import Network
 from lagnet_widgets.network.scanning.scan import Links
@@ -61,14 +60,14 @@ class Marker:
     @classmethod
     def of(cls, network: Network, patterns: Mapping[str, Floats]) -> "Marker":
         """`patterns` are from `flagged_patterns`: vectors over the columns, with keys such as "outlier 2"."""
-        data, lengths = network.data, run_lengths(network.data)
+        data, lengths = network.data, network.data._lengths
         values, without = unit_runs(network._values, lengths), {}
         for kind, name in _PATTERN_MARKS.items():
             if shapes := [shape for key, shape in patterns.items() if key.startswith(kind)]:
                 directions = unit_runs(np.array(shapes), lengths)
                 without[name] = values - values @ np.linalg.pinv(directions) @ directions
-        flat = np.logical_and.reduce([_barely_changes(run) for run in runs_of(data)])
-        supports = tuple(map(_support, runs_of(data)))
+        flat = np.logical_and.reduce([_barely_changes(run) for run in data._runs])
+        supports = tuple(map(_support, data._runs))
         return cls(values, lengths, supports, without, flat)
 
     def marks(self, links: Links) -> Integers:

@@ -14,8 +14,7 @@ from lagnet_widgets.common.errors import InputError
 from lagnet_widgets.common.options import spelled_out
 from lagnet_widgets.common.workers.blas import single_threaded_blas
 from lagnet_widgets.common.workers.parallel import Runner, Running
-from lagnet_widgets.data.expression import Expression, lag_ranges
-from lagnet_widgets.data.runs import longest_run, run_lengths, runs_of
+from lagnet_widgets.data.expression import Expression
 from lagnet_widgets.network.correlation import unit_runs
 from lagnet_widgets.network.criterion import Criterion
 from lagnet_widgets.network.evidence.lag_posterior import DelayModel, fit_delays, interval, mirror_images
@@ -104,7 +103,7 @@ def is_sure(evidence: Evidence) -> Mask:
 
 def evidence_columns(network: Network, evidence: Evidence) -> dict[str, NDArray[Any]]:
     """The added columns of `EdgeProbabilities.edges`, for any selection of the network's records."""
-    least, most = lag_ranges(longest_run(network.data), network._criterion.max_lag).T
+    least, most = network.data._longest._lag_ranges(network._criterion.max_lag).T
     no_delay, no_rival = np.isnan(evidence["p_same_time"]), np.isnan(evidence["rival_r"])
 
     def lowest(steps: Integers) -> Floats:
@@ -179,7 +178,7 @@ def _null_traits(payload: tuple[Sampler, Genes, bool], resample: int) -> tuple[F
 
 
 def _measured_share(data: Expression) -> float:
-    shares = [(~Observed.of(run).filled).sum() / run.matrix.size for run in runs_of(data)]
+    shares = [(~Observed.of(run).filled).sum() / run.matrix.size for run in data._runs]
     return min(1.0, float(np.mean(shares)))
 
 
@@ -196,7 +195,7 @@ def _typical_pairs(links: Links, p_chance: Floats, count: int, seed: int) -> tup
 def _fitted_models(network: Network, sampler: Sampler, sample: Links, runner: Runner) -> _Models:
     """`sample` holds the real edges of the sampler's bands, strongest first, by the rows of the data."""
     data, criterion = network.data, network._criterion
-    lengths, timed = run_lengths(data), data.times is not None
+    lengths, timed = data._lengths, data.times is not None
     genes, ranks = Genes.of(network._values, lengths, timed), unit_runs(network._values, lengths, "rank")
     traits, counts = zip(
         *runner.map(_null_traits, (sampler, genes, timed), range(sampler.n_nulls)), strict=True

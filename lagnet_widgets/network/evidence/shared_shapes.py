@@ -5,7 +5,6 @@ import numpy as np
 from lagnet_widgets.common.arrays import Floats
 from lagnet_widgets.common.statistics import dot, thinned
 from lagnet_widgets.data.expression import Expression
-from lagnet_widgets.data.runs import runs_of
 from lagnet_widgets.network.correlation import unit_runs
 from lagnet_widgets.network.surrogates.autoregression import Process
 from lagnet_widgets.network.surrogates.observed import Observed
@@ -69,7 +68,7 @@ def shares_few_shapes(data: Expression) -> bool:
     """Whether a few smooth shapes hold most of the genes' changes, and are not those that unrelated genes
     of the same smoothness would give. Of pooled runs, at least half must be so."""
     answers = []
-    for run in map(Observed.of, runs_of(data)):
+    for run in map(Observed.of, data._runs):
         values = thinned(run.values, _MOST_GENES)[:, run.filled.mean(axis=0) <= _MOST_FILLED]
         answers.append(_run_shares_few_shapes(thinned(values.T, _MOST_TIMES).T, data.times is not None))
     return 2 * sum(answers) >= len(answers)

@@ -8,17 +8,11 @@ import numpy as np
 from lagnet_widgets.common.arrays import Floats
 from lagnet_widgets.common.statistics import transformed
 from lagnet_widgets.data.expression import Expression
-from lagnet_widgets.data.runs import runs_of
 from lagnet_widgets.network.criterion import Criterion
 from lagnet_widgets.network.scanning.scan import Scan
 from lagnet_widgets.network.scanning.windows import rescaled, split
 from lagnet_widgets.network.surrogates.autoregression import fit_intervals
-from lagnet_widgets.network.surrogates.generators import (
-    Null,
-    SmoothGenes,
-    Surrogate,
-    permuted,
-)
+from lagnet_widgets.network.surrogates.generators import Null, SmoothGenes, Surrogate, permuted
 from lagnet_widgets.network.surrogates.observed import Observed
 from lagnet_widgets.network.surrogates.pooled_runs import SmoothRuns, aligned_positions, permuted_together
 
@@ -41,7 +35,7 @@ class _Completing:
 
 def surrogate_for(null: Null, data: Expression, scan: Scan) -> Surrogate:
     """What makes null values from `scan.values`, for any kind of data."""
-    runs = [Observed.of(run) for run in runs_of(data)]
+    runs = [Observed.of(run) for run in data._runs]
     positions = aligned_positions(
         split(scan.values, scan.lengths), [run.times if run.interpolated else None for run in runs]
     )

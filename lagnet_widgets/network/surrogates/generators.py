@@ -6,8 +6,11 @@ from typing import Literal, get_args
 
 import numpy as np
 
+from lagnet_widgets.common.arguments import check_choice
 from lagnet_widgets.common.arrays import Floats, Integers, batches
+from lagnet_widgets.common.errors import Argument
 from lagnet_widgets.common.statistics import transformed
+from lagnet_widgets.data.expression import Expression
 from lagnet_widgets.network import tuned
 from lagnet_widgets.network.scanning.windows import rescaled
 from lagnet_widgets.network.surrogates.autoregression import Process, arranged, drift, fit_process, smoothness
@@ -106,7 +109,10 @@ class SmoothGenes:
         return result
 
 
-SURROGATES = get_args(Null)
+def check_null(null: Null, data: Expression) -> None:
+    check_choice("null", null, get_args(Null))
+    if null == "autocorrelated":
+        data._need_times("Smoothness needs", ", or use ", Argument(null="permutation"))
 
 
 def fitted_surrogate(null: Null, values: Floats) -> Surrogate:

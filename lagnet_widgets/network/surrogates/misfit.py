@@ -8,7 +8,6 @@ from lagnet_widgets.common.display import percent
 from lagnet_widgets.common.statistics import thinned
 from lagnet_widgets.common.workers.blas import single_threaded_blas
 from lagnet_widgets.data.expression import Expression
-from lagnet_widgets.data.runs import longest_run, runs_of
 from lagnet_widgets.network.network import Network
 from lagnet_widgets.network.surrogates.autoregression import GENES_IN_FIT, drift, fit_intervals, fit_process
 from lagnet_widgets.network.surrogates.observed import Observed
@@ -26,7 +25,7 @@ _SMOOTH_SIGNAL = 0.3
 
 @remembered
 def _autocorrelations(data: Expression) -> Floats:
-    return np.asarray(np.mean([Observed.of(run).autocorrelation() for run in runs_of(data)], axis=0))
+    return np.asarray(np.mean([Observed.of(run).autocorrelation() for run in data._runs], axis=0))
 
 
 def are_smooth(data: Expression, related: Integers | None = None) -> bool:
@@ -40,7 +39,7 @@ def are_smooth(data: Expression, related: Integers | None = None) -> bool:
 
 def misfit_warning(network: Network) -> str | None:
     """A warning about the estimate of chance, in plain words, or None. The longest run speaks for all."""
-    run = Observed.of(longest_run(network.data))
+    run = Observed.of(network.data._longest)
     if run.times is None or not len(ranks := thinned(run.varying_ranks(), GENES_IN_FIT)):
         return None
     with single_threaded_blas():
@@ -48,7 +47,7 @@ def misfit_warning(network: Network) -> str | None:
         waves = find_oscillations(ranks, process)
     if waves and waves.clumping < _FEW_MODULES:
         start = f"About {percent(waves.share)} of the genes oscillate, with many different periods."
-        if waves.unrelated and len(runs_of(network.data)) == 1:
+        if waves.unrelated and len(network.data._runs) == 1:
             return (
                 f"{start} Two with the same period look alike whether or not they are related, so such "
                 "pairs count as chance. If they are many small modules, the estimate is too high."

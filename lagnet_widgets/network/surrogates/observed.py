@@ -21,7 +21,7 @@ class Observed:
 
     @classmethod
     def of(cls, run: Expression) -> Self:
-        measured, before = run._origin.measured, run._origin.interpolated
+        measured, before = run._measured, run._origin.interpolated
         values, times = (before.values, before.times) if before else (run.matrix, run.times)
         filled = np.isnan(measured.values)[measured.genes.get_indexer(run.genes)]
         if not filled.any():

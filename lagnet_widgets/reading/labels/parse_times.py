@@ -14,15 +14,8 @@ from lagnet_widgets.common.notes import Notes
 from lagnet_widgets.data.spacing import is_even
 from lagnet_widgets.data.time_units import SECONDS
 from lagnet_widgets.reading.labels import clocks
-from lagnet_widgets.reading.labels.series_names import (
-    has_series,
-    series_names,
-    without_replicate,
-)
-from lagnet_widgets.reading.labels.time_mentions import (
-    Mention,
-    bare_mentions,
-)
+from lagnet_widgets.reading.labels.series_names import has_series, series_names, without_replicate
+from lagnet_widgets.reading.labels.time_mentions import Mention, bare_mentions
 from lagnet_widgets.reading.labels.time_slots import (
     Choice,
     at_place,

@@ -11,11 +11,7 @@ from lagnet_widgets.common.notes import Notes
 from lagnet_widgets.reading.cells import Cells
 from lagnet_widgets.reading.labels import vocabulary
 from lagnet_widgets.reading.reading_options import Reading, listed, named_columns
-from lagnet_widgets.reading.tables.raw_table import (
-    Attribute,
-    RawTable,
-    joined,
-)
+from lagnet_widgets.reading.tables.raw_table import Attribute, RawTable, joined
 
 
 def genes_in_rows(

@@ -25,7 +25,7 @@ class ExportPanel(Panel):
     """Downloads a table, the graph, a figure, the report or the saved analysis."""
 
     _kind = "export"
-    _watches = frozenset({"cached", *(kind.name for kind in KINDS)})
+    _watches = frozenset({"cached", *KINDS})
 
     def _build(self) -> list[Any]:
         self._job_names = (f"export-{self.model_id}",)

@@ -3,7 +3,6 @@
 from typing import Any
 
 from lagnet_widgets.analysis.analysis import Analysis
-from lagnet_widgets.analysis.results import MODULES
 from lagnet_widgets.figures.chart import chart_json
 from lagnet_widgets.figures.colours import colours_by_module, module_colours
 from lagnet_widgets.figures.curve_charts import conditions, module_charts
@@ -36,7 +35,7 @@ class ModulesPanel(Panel):
             self._list.content = self._content(analysis)
 
     def _content(self, analysis: Analysis) -> dict[str, Any]:
-        found, curves = analysis._results.only(MODULES), analysis.curves
+        found, curves = analysis._results.modules, analysis.curves
         if found is None or not len(found.modules):
             return {
                 "empty": "No group of genes is more alike than chance makes them."

@@ -9,7 +9,6 @@ import traitlets
 from lagnet_widgets.analysis.analysis import Analysis
 from lagnet_widgets.analysis.view import BY_MODULE
 from lagnet_widgets.common.display import shortened
-from lagnet_widgets.data.annotations import plain_annotations
 from lagnet_widgets.figures import scene as scenes
 from lagnet_widgets.figures import sentences
 from lagnet_widgets.figures.edge_table import edge_tooltip
@@ -84,7 +83,7 @@ class GraphPanel(Panel):
             layouts["genes, along time"] = "timeline"
         parts.offer(self._layout, layouts)
         kinds = [
-            name for name, count in plain_annotations(data).nunique().items() if 0 < count <= _MOST_CATEGORIES
+            name for name, count in data._plain_annotations.nunique().items() if 0 < count <= _MOST_CATEGORIES
         ]
         names = dict.fromkeys([*map(str, kinds), BY_MODULE, *filter(None, [view.colour_by])])
         parts.offer(

@@ -3,7 +3,6 @@
 from typing import Any
 
 from lagnet_widgets.analysis.analysis import Analysis
-from lagnet_widgets.analysis.results import DRIVERS, TARGETS
 from lagnet_widgets.figures.gene_rows import driver_rows
 from lagnet_widgets.widgets import markup, parts
 from lagnet_widgets.widgets.drawings import Rows
@@ -30,13 +29,13 @@ class RegulatorsPanel(Panel):
         return [self._text, self._rows, self._upload("Upload targets…", self._hub.use_targets)]
 
     def _act(self, message: dict[str, Any]) -> None:
-        if (drivers := self._state.analysis._results.only(DRIVERS)) is not None and "row" in message:
+        if (drivers := self._state.analysis._results.drivers) is not None and "row" in message:
             row = drivers.iloc[message["row"]]
             self._state.selected_genes = row["gene"] or row["targets"]
             self._rows.selected = [message["row"]]
 
     def _draw(self, analysis: Analysis, changed: set[str]) -> None:
-        drivers, given = analysis._results.only(DRIVERS), analysis._results.only(TARGETS) is not None
+        drivers, given = analysis._results.drivers, analysis._results.targets is not None
         self._text.value = markup.line(_READING, "quiet") if given else markup.line(_INVITATION)
         parts.show(self._rows, drivers is not None)
         if drivers is not None:

@@ -6,7 +6,6 @@ from typing import Any
 import ipywidgets as widgets
 
 from lagnet_widgets.analysis.analysis import Analysis
-from lagnet_widgets.analysis.results import COMPARISON
 from lagnet_widgets.analysis.workflow import Data
 from lagnet_widgets.common.display import counted, shortened
 from lagnet_widgets.figures import sentences
@@ -67,7 +66,7 @@ class ComparePanel(Panel):
         self._hub.compare(other, "estimate" if self._stretch.value else 1.0)
 
     def _draw(self, analysis: Analysis, changed: set[str]) -> None:
-        comparison, counts = analysis._results.only(COMPARISON), analysis._recurrence()
+        comparison, counts = analysis._results.comparison, analysis._recurrence()
         parts.show(self._options, comparison or analysis.view.recurring)
         if "comparison" in changed:
             name = (comparison.other.name or "the other experiment") if comparison else None

@@ -6,7 +6,6 @@ from typing import Any
 import ipywidgets as widgets
 
 from lagnet_widgets.analysis.analysis import THRESHOLD_STEP, Analysis
-from lagnet_widgets.analysis.results import DRIVERS, MODULES
 from lagnet_widgets.analysis.workflow import ROUGH_NULLS
 from lagnet_widgets.common.display import shortened
 from lagnet_widgets.datasets.knowledge import known_regulators
@@ -27,7 +26,7 @@ def _menu(nothing: str, pattern: str, usual: tuple[float, ...], current: float |
 
 def _regulators(analysis: Analysis) -> list[str]:
     """The organism's transcription factors, and those that the user's targets point to, in the network."""
-    data, drivers = analysis.cached.data, analysis._results.only(DRIVERS)
+    data, drivers = analysis.cached.data, analysis._results.drivers
     named = [*known_regulators(data), *(() if drivers is None else drivers["gene"])]
     return [gene for gene in named if gene in data.genes]
 
@@ -94,7 +93,7 @@ class ThresholdPanel(Panel):
         return [*(self._bind(control, name) for name, control in bound.items()), self._leaders, self._known]
 
     def _draw_filters(self, analysis: Analysis) -> None:
-        view, found = analysis.view, analysis._results.only(MODULES)
+        view, found = analysis.view, analysis._results.modules
         parts.offer(
             self._target,
             _menu("threshold set by hand", "threshold for {:g}% chance", _TARGETS, view.target_dfdr),

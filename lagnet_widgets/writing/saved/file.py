@@ -3,7 +3,7 @@
 import io
 import json
 import zipfile
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import BinaryIO, cast
 
@@ -11,7 +11,7 @@ import numpy as np
 
 from lagnet_widgets._version import __version__
 from lagnet_widgets.analysis.analysis import Analysis, check_analysis
-from lagnet_widgets.analysis.results import CURVES, KINDS, Results
+from lagnet_widgets.analysis.results import KINDS, Results
 from lagnet_widgets.analysis.view import SETTINGS, View, changed_view
 from lagnet_widgets.common import limits
 from lagnet_widgets.common.arguments import check_whole
@@ -118,17 +118,17 @@ def _read(archive: zipfile.ZipFile) -> Analysis:
             "Upgrade lagnet_widgets to open it."
         )
     manifest = migrated(manifest)
-    known = {*SETTINGS, *(kind.name for kind in KINDS)}
+    known = {*SETTINGS, *KINDS}
     if newer := sorted({*manifest["view"], *manifest["results"]} - known):
         raise _Unreadable(f"{saved_by} with {newer[0]!r}, which is new. Upgrade lagnet_widgets to open it.")
     data = read_data(archive, manifest["data"])
     network = _read_network(archive, manifest, data)
     view = changed_view(View(), network, manifest["view"])
     seed = check_whole("seed", manifest["seed"], least=0)
-    results = read_results(archive, Results(network, {}, data), manifest["results"])
-    if results.follows_curves and results.curves is None:
+    results = read_results(archive, Results(network, data), manifest["results"])
+    if results.follows_curves and results.own_curves is None:
         # Earlier formats had none, and without them no edge of prepared data has a direction.
-        results = results.adding(CURVES, None, fit_curves(data, period=view.period, progress=False))
+        results = replace(results, curves=fit_curves(data, period=view.period, progress=False))
     return Analysis(network, view, seed, _results=results)
 
 

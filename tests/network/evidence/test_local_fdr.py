@@ -5,7 +5,6 @@ import pytest
 from scipy import stats
 
 import lagnet_widgets as lw
-from lagnet_widgets.data.runs import run_slices
 from lagnet_widgets.network import tuned
 from lagnet_widgets.network.evidence.local_fdr import Genes, fit_chance
 
@@ -38,7 +37,7 @@ def test_related_pairs_are_believed_in_only_on_evidence():
 
 def test_the_traits_of_pooled_edges_equal_plain_ones():
     network = lw.build_network(lw.simulate(30, [24, 12], smoothness=0.5, shared=0.5, rng=0).data, 0.55)
-    links, runs = network._links, [network._values[:, run] for run in run_slices(network.data)]
+    links, runs = network._links, [network._values[:, run] for run in network.data._slices]
     surprise, _, _, same_time, lags, loss, repeats = Genes.of(network._values, (24, 12), True).traits(links).T
     assert (links["lag"] > 0).sum() > 5
     assert (same_time.tolist(), lags.tolist()) == ((links["lag"] == 0).tolist(), links["lag"].tolist())
