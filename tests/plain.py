@@ -1,10 +1,36 @@
-"""The paper's Steps 1-6, written as plainly as possible, to check the fast code against."""
+"""The paper's Steps 1-6 and a few small tools, written as plainly as possible, to check the fast code."""
 
 from itertools import combinations, product
 from statistics import correlation, fmean
 
 import numpy as np
+import pandas as pd
 from scipy.stats import rankdata
+
+from lagnet_widgets.timing.observations import Observations
+
+
+def unit(rows):
+    """Centred and of length 1, so that a scalar product is Pearson's r."""
+    centred = rows - np.mean(rows, axis=-1, keepdims=True)
+    return centred / np.linalg.norm(centred, axis=-1, keepdims=True)
+
+
+def pearson(first, second):
+    return np.sum(unit(first) * unit(second), axis=-1)
+
+
+def von_neumann(rows):
+    """The lag-1 autocorrelation, from the mean square of the steps."""
+    return 1 - np.sum(np.diff(unit(rows)) ** 2, axis=-1) / 2
+
+
+def dummies(labels):
+    return (np.asarray(labels)[:, None] == np.unique(labels)).astype(float)
+
+
+def observations(values, times, depths=None, **columns):
+    return Observations(values, pd.DataFrame({"time": times, "series": "", "replicate": 1} | columns), depths)
 
 
 def shifted(row, shift):
