@@ -22,6 +22,8 @@ from lagnet_widgets.preparing.scale import size_factors
 from measure import added_memory_mb, medians, row
 
 sys.path.append(str(Path(__file__).parents[1] / "tests"))
+from lagnet_widgets.timing.observations import observed
+
 import responses
 
 HELD_OUT = ("Hill", "gamma pulse", "delayed decay")
@@ -75,7 +77,7 @@ def without_each_replicate(data):
         one_way = np.minimum(moved.max(axis=1), -moved.min(axis=1)) < curves.genes["change"].abs() / 3
         changes = curves.genes["change"][one_way & (curves.genes["p_adjusted"] < 0.01)]
         genes, order = changes.abs().nlargest(300).index, np.argsort(samples["time"][out].to_numpy())
-        values = np.array([whole._samples(gene)[1][out][order] for gene in genes])
+        values = observed(data).values[whole._rows(genes)][:, out][:, order]
         rises = (values - values[:, :1]) * np.sign(changes[genes]).to_numpy()[:, None]
         judged = half_times(rises, samples["time"][out].to_numpy()[order])
         first, second = rng.integers(len(genes), size=(2, 5000))

@@ -11,10 +11,10 @@ import pandas as pd
 from lagnet_widgets.analysis.columns import Context, edge_table, sorted_positions
 from lagnet_widgets.analysis.results import TIMED, Results, Testing
 from lagnet_widgets.analysis.view import View, changed_view, changes_candidates, differences
+from lagnet_widgets.common.arguments import check_type
 from lagnet_widgets.common.arrays import Floats, FrozenMap, Integers, Mask
 from lagnet_widgets.common.caching import remembered
 from lagnet_widgets.common.display import Shown
-from lagnet_widgets.common.errors import InputError
 from lagnet_widgets.data.expression import Expression
 from lagnet_widgets.network.bootstrap.lags import LagTest
 from lagnet_widgets.network.bootstrap.null_models import LagMethod
@@ -279,8 +279,4 @@ def candidates(analysis: Analysis) -> Network:
 
 
 def check_analysis(analysis: object) -> None:
-    if not isinstance(analysis, Analysis):
-        raise InputError(
-            f"This needs an Analysis, not a {type(analysis).__name__}. Pass analyse(network), "
-            "or an Explorer's state.analysis."
-        )
+    check_type("analysis", analysis, Analysis, "Pass analyse(network), or an Explorer's state.analysis.")

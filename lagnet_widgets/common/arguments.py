@@ -15,6 +15,11 @@ def check_choice(name: str, value: object, choices: Collection[str]) -> None:
         raise InputError(Argument(**{name: value}), f" is not known. Use {' or '.join(map(repr, choices))}.")
 
 
+def check_type(name: str, value: object, kind: type, remedy: str) -> None:
+    if not isinstance(value, kind):
+        raise InputError(f"{name} must be of type {kind.__name__}, not {type(value).__name__}. {remedy}")
+
+
 def check_whole(name: str, value: object, *, least: int) -> int:
     if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
         raise InputError(f"{name} must be a whole number of at least {least}, not {value!r}.")

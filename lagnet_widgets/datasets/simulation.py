@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from lagnet_widgets.common import limits
-from lagnet_widgets.common.arguments import Seed, check_whole, seed_from
+from lagnet_widgets.common.arguments import Seed, check_type, check_whole, seed_from
 from lagnet_widgets.common.arrays import Floats
 from lagnet_widgets.common.display import Shown, counted
 from lagnet_widgets.common.errors import InputError
@@ -92,8 +92,7 @@ class Simulation(Shown):
         float
             0 if none is significant.
         """
-        if not isinstance(test, LagTest):
-            raise InputError(f"test must come from bootstrap_lags, not be a {type(test).__name__}.")
+        check_type("test", test, LagTest, "Pass bootstrap_lags(network).")
         true_lag = self.truth(test.network)["true_lag"][test._is_significant(alpha)]
         return float((true_lag == 0).mean()) if len(true_lag) else 0.0
 

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from lagnet_widgets.common.errors import InputError
+from lagnet_widgets.common.arguments import check_type
 from lagnet_widgets.modules.enrichment import SIGNIFICANT, Sets
 from lagnet_widgets.modules.modules import Modules
 from lagnet_widgets.reading.gene_sets import Targets, read_targets
@@ -48,10 +48,9 @@ def find_drivers(curves: Curves, targets: Targets, *, modules: Modules | None = 
     >>> lw.find_drivers(lw.fit_curves(data), targets, modules=modules)["n_targets"].tolist()
     [4]
     """
-    if not isinstance(curves, Curves):
-        raise InputError(f"Drivers need curves, not a {type(curves).__name__}. Pass fit_curves(data).")
-    if modules is not None and not isinstance(modules, Modules):
-        raise InputError(f"modules must be the result of find_modules, not a {type(modules).__name__}.")
+    check_type("curves", curves, Curves, "Pass fit_curves(data).")
+    if modules is not None:
+        check_type("modules", modules, Modules, "Pass the result of find_modules.")
     links, genes = read_targets(targets), curves.genes
     sets = {str(name): each.tolist() for name, each in links.groupby("source", sort=False)["target"]}
     if modules is None:

@@ -5,7 +5,7 @@ from typing import Annotated, Literal, get_args
 
 import numpy as np
 
-from lagnet_widgets.common.arguments import check_choice, check_share, check_whole
+from lagnet_widgets.common.arguments import check_choice, check_share, check_type, check_whole
 from lagnet_widgets.common.arrays import Floats, Integers
 from lagnet_widgets.common.errors import Argument, InputError
 from lagnet_widgets.common.options import Option
@@ -54,11 +54,7 @@ def checked_criterion(
     transform: Transform,
     measure: Measure,
 ) -> Criterion:
-    if not isinstance(data, Expression):
-        raise InputError(
-            f"data must be an Expression, not {type(data).__name__}. "
-            "Use read_expression(path), Expression.from_frame(frame) or Expression.from_array(array)."
-        )
+    check_type("data", data, Expression, "Use read_expression, Expression.from_frame or .from_array.")
     check_choice("boundary", boundary, get_args(Boundary))
     check_choice("transform", transform, get_args(Transform))
     check_choice("measure", measure, get_args(Measure))

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from lagnet_widgets.common import limits
-from lagnet_widgets.common.arguments import check_share
+from lagnet_widgets.common.arguments import check_share, check_type
 from lagnet_widgets.common.arrays import Floats, Integers, Mask, read_only
 from lagnet_widgets.common.display import Shown, counted
 from lagnet_widgets.common.errors import InputError
@@ -222,8 +222,7 @@ class Network(Shown):
 
 
 def check_network(network: object) -> None:
-    if not isinstance(network, Network):
-        raise InputError(f"network must come from build_network, not be a {type(network).__name__}.")
+    check_type("network", network, Network, "Pass build_network(data).")
 
 
 @spelled_out

@@ -9,7 +9,7 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from lagnet_widgets.common.arguments import Seed, seed_from
+from lagnet_widgets.common.arguments import Seed, check_type, seed_from
 from lagnet_widgets.common.arrays import Floats, Integers, Mask, read_only
 from lagnet_widgets.common.display import Shown, counted, percent, some_of
 from lagnet_widgets.common.errors import DataWarning, InputError, Remedy
@@ -201,11 +201,7 @@ def checked_in(
 ) -> Recurrence:
     """`recurrence` with no warning, for those who show its notes. `estimated` is what a saved file says."""
     check_network(network)
-    if not isinstance(other, Expression):
-        raise InputError(
-            f"other must be an Expression or Runs, not {type(other).__name__}. "
-            "Use read_expression(path), or the data of a network."
-        )
+    check_type("other", other, Expression, "Use read_expression(path), or the data of a network.")
     data, other = network.data, other._leading
     called = counterparts(data, other, data.genes)
     if not any(called):

@@ -8,7 +8,7 @@ from typing import Unpack
 import numpy as np
 import pandas as pd
 
-from lagnet_widgets.common.arguments import check_whole
+from lagnet_widgets.common.arguments import check_type, check_whole
 from lagnet_widgets.common.arrays import Floats, Integers, batches
 from lagnet_widgets.common.display import counted, some_of
 from lagnet_widgets.common.errors import DataWarning, InputError
@@ -124,11 +124,7 @@ def _best_sources(regression: Regression, blocks: list[Integers]) -> np.ndarray:
 
 
 def _checked_lag(data: Expression, max_lag: int | None) -> int:
-    if not isinstance(data, Expression):
-        raise InputError(
-            f"data must be Runs or an Expression, not {type(data).__name__}. "
-            "Use read_runs(path) or read_expression(path)."
-        )
+    check_type("data", data, Expression, "Use read_runs(path) or read_expression(path).")
     data._need_times("Ranking regulators needs")
     lengths = data._lengths
     if (n_steps := sum(lengths) - len(lengths)) < _FEWEST_STEPS:

@@ -8,10 +8,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from lagnet_widgets.common.arguments import check_type
 from lagnet_widgets.common.arrays import Floats
 from lagnet_widgets.common.caching import remembered
 from lagnet_widgets.common.display import Shown, as_html, counted, percent, shortened, some_of, with_unit
-from lagnet_widgets.common.errors import InputError, Message, Remedy
+from lagnet_widgets.common.errors import Message, Remedy
 from lagnet_widgets.data.expression import Expression
 from lagnet_widgets.data.runs import Runs
 from lagnet_widgets.data.samples import Measured
@@ -282,7 +283,7 @@ def _in_runs(data: Runs) -> list[Suspicion]:
     for index, (name, run, columns) in enumerate(zip(data.names, data._runs, data._slices, strict=True)):
         for each in (it for it in _in_samples(run) if it not in responses):
             shape = np.zeros(data.matrix.shape[1])
-            shape[columns] = each.shape
+            shape[columns] = 0 if each.shape is None else each.shape
             remedy = each.remedy
             # Another run may have a sound sample of the same label.
             if (labels := remedy.get("drop")) and labels[0] not in data.samples.index:
@@ -325,6 +326,5 @@ def check(data: Expression) -> Check:
     >>> lw.check(lw.simulate(500, 5, rng=0).data).findings["kind"].tolist()
     ['few_times']
     """
-    if not isinstance(data, Expression):
-        raise InputError(f"check takes an Expression, not {type(data).__name__}. Use read_expression first.")
+    check_type("data", data, Expression, "Use read_expression first.")
     return Check(tuple(suspicions(data)))

@@ -9,6 +9,7 @@ from typing import IO, Any, Protocol, TypeVar, Unpack
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from lagnet_widgets.common.arguments import check_type
 from lagnet_widgets.common.errors import InputError
 from lagnet_widgets.common.notes import Notes
 from lagnet_widgets.common.options import completed, spelled_out
@@ -216,8 +217,7 @@ def measured_frame(frame: pd.DataFrame, options: FrameOptions, notes: Notes) -> 
 
 
 def expression_from_frame(kind: type[_Data], frame: pd.DataFrame, options: FrameOptions, name: str) -> _Data:
-    if not isinstance(frame, pd.DataFrame):
-        raise InputError(f"from_frame takes a DataFrame, not {type(frame).__name__}. See also from_array.")
+    check_type("frame", frame, pd.DataFrame, "See also from_array.")
     return _cleaned(kind, measured_frame(frame, options, notes := Notes()), options, notes, name)
 
 

@@ -15,7 +15,7 @@ from lagnet_widgets.common.errors import InputError
 Singles = NDArray[np.float32]
 
 RESPONDS = 0.05
-INTERVAL = (0.05, 0.95)
+_OUTSIDE = 0.05  # the share of the draws on either side of an interval
 N_DRAWS = 144
 # Pairing two genes' sorted draws on a Fibonacci lattice makes them independent. As 89² is 1 modulo 144,
 # swapping the genes only changes the sign.
@@ -102,7 +102,7 @@ class Courses:
 def _interval(draws: Floats | Singles, estimates: Floats) -> tuple[Floats, Floats]:
     """Of each row's draws that are not NaN. It always holds the estimate."""
     rising, counts = np.sort(draws, axis=1), np.count_nonzero(~np.isnan(draws), axis=1)
-    outside, rows = (INTERVAL[0] * counts).astype(np.intp), np.arange(len(draws))
+    outside, rows = (_OUTSIDE * counts).astype(np.intp), np.arange(len(draws))
     return np.fmin(rising[rows, outside], estimates), np.fmax(rising[rows, counts - 1 - outside], estimates)
 
 

@@ -11,7 +11,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from lagnet_widgets.common.arrays import Floats, Integers
+from lagnet_widgets.common.arguments import check_type
+from lagnet_widgets.common.arrays import Integers
 from lagnet_widgets.common.caching import remembered
 from lagnet_widgets.common.display import Shown, counted, some_of, with_unit
 from lagnet_widgets.common.errors import Argument, InputError
@@ -173,10 +174,6 @@ class Curves(Shown):
             raise InputError(f"No gene {gene!r} was measured. Use an ID or a name, such as {self._ids[0]!r}.")
         return row
 
-    def _samples(self, gene: str) -> tuple[Floats, Floats]:
-        data = observed(self._run)
-        return data.times, data.values[self._row(gene)]
-
     def _delays(self, first: "pd.Index[str]", second: "pd.Index[str]") -> pd.DataFrame:
         each = [self._of(run) for run in self.data._leading._runs]
         return delays_between(
@@ -267,8 +264,7 @@ def fit_curves(
     >>> curves.delays([("CLN2", "HTA1")]).loc[0, "verdict"]
     'leads'
     """
-    if not isinstance(data, Expression):
-        raise InputError(f"Curves are fitted to data, not to a {type(data).__name__}. Pass prepare(path).")
+    check_type("data", data, Expression, "Pass prepare(path).")
     data._need_times("Curves need")
     period = find_period(data) if period is None else checked_period(data, period) or None
     runs = [run for run in data._runs if period not in _fitted(run)]

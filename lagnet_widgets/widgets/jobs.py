@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from lagnet_widgets.common.errors import Cancelled, InputError
-from lagnet_widgets.widgets.timers import later
+from lagnet_widgets.widgets.pacing import later
 
 Work = Callable[..., Any]  # takes the keywords `progress` and `cancel`
 

@@ -20,7 +20,7 @@ from lagnet_widgets.common.notes import Notes
 from lagnet_widgets.common.options import declared
 from lagnet_widgets.data.expression import Expression
 from lagnet_widgets.data.runs import Runs
-from lagnet_widgets.preparing.checks import suspicions
+from lagnet_widgets.preparing.checks import faults
 from lagnet_widgets.preparing.prepare import read_as_asked, reading_for
 from lagnet_widgets.preparing.preparing_options import PreparingOptions
 from lagnet_widgets.reading.reader import previewed, without_endings
@@ -279,7 +279,7 @@ class Loader(parts.Owner):
         self._result.value = ""
         if data is not None:
             said = ["If the times are in a sample sheet, add it above."] * (data.times is None)
-            said += [each.message for each in suspicions(data)]
+            said += [each.message for each in faults(data)]
             self._result.value = (
                 markup.span(f"Read as: {data.summary}", "strong")
                 + "".join(markup.line(on_screen(each), "warning") for each in said)

@@ -1,11 +1,24 @@
-"""Keeps a Python loop over the settings from sending more than Jupyter lets through."""
+"""Timers, and the pacing that keeps a loop over the settings from sending more than Jupyter lets through."""
 
+import asyncio
+import threading
 import time
 from collections.abc import Callable
-from contextlib import AbstractContextManager
+from contextlib import AbstractContextManager, suppress
 from typing import Any
 
-from lagnet_widgets.widgets.timers import later
+
+def later(seconds: float, action: Callable[[], object]) -> Callable[[], object]:
+    """Gives a way to call it off. With neither threads nor an event loop it never happens."""
+    timer = threading.Timer(seconds, action)
+    timer.name, timer.daemon = "lagnet-timer", True
+    try:
+        timer.start()
+    except RuntimeError:
+        with suppress(RuntimeError):
+            return asyncio.get_running_loop().call_later(seconds, action).cancel
+    return timer.cancel
+
 
 # A redraw sends up to some 60 messages, and the server drops what exceeds 1,000 a second.
 _BURST, _EACH_SECOND = 6, 6

@@ -6,7 +6,7 @@ from typing import Any, ClassVar
 from lagnet_widgets.analysis.analysis import Analysis
 from lagnet_widgets.analysis.results import KINDS, TIMED
 from lagnet_widgets.analysis.view import FILTERS, LAG_SETTINGS, SETTINGS
-from lagnet_widgets.common.errors import InputError
+from lagnet_widgets.common.arguments import check_type
 from lagnet_widgets.widgets import markup, parts
 from lagnet_widgets.widgets.jobs import explain
 from lagnet_widgets.widgets.snapshot import Pictured
@@ -47,10 +47,7 @@ class Panel(Pictured):
 
     def __init__(self, state: State, *, _within: str | None = None) -> None:
         # `_within` is the Explorer's view that holds the panel, or EVERY_VIEW. None if it stands alone.
-        if not isinstance(state, State):
-            raise InputError(
-                f"A panel needs a State, not {type(state).__name__}. Use State(data) or app.state."
-            )
+        check_type("state", state, State, "Use State(data) or app.state.")
         super().__init__(_dom_classes=["lagnet", "lagnet-panel", f"lagnet-{self._kind}"])
         self._state, self._hub, self._within = state, state._hub, _within
         self._bound: list[tuple[Any, str]] = []

@@ -13,7 +13,7 @@ from lagnet_widgets.figures import sentences
 from lagnet_widgets.figures.findings import findings
 from lagnet_widgets.widgets import parts
 from lagnet_widgets.widgets.hub import Hub
-from lagnet_widgets.widgets.timers import later
+from lagnet_widgets.widgets.pacing import later
 
 _REST_SECONDS = 2.0
 _LONGEST_WAIT = 60

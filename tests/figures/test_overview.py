@@ -17,6 +17,7 @@ from lagnet_widgets.figures.lines import as_text
 from lagnet_widgets.figures.pair_order import edge_headline
 from lagnet_widgets.figures.time_scale import TimeScale
 from lagnet_widgets.timing.courses import N_DRAWS
+from lagnet_widgets.timing.observations import observed
 
 from support import expression
 
@@ -73,7 +74,7 @@ def test_a_gene_has_its_samples_band_and_curve_in_each_condition_on_one_axis(res
         own = {each.kind: each for each in reversed(chart.series) if each.colour == colour}
         assert own["line"].label == f"Sym3, {name}"
         assert own["line"].y == pytest.approx(response.curves[name].curve("G3")["value"].to_numpy())
-        assert own["points"].y == pytest.approx(response.curves[name]._samples("G3")[1])
+        assert own["points"].y == pytest.approx(observed(response.data[name]).values[3])
         assert chart.y.low < min(own["band"].y) < max(own["band"].y) < chart.y.high
         assert ("hollow" in own) == (name == "wt")
 

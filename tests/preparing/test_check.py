@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import lagnet_widgets as lw
-from lagnet_widgets.preparing.checks import faults
+from lagnet_widgets.preparing.checks import faults, flagged_patterns
 
 
 def sound(seed=0, n_genes=400, n_times=18, smoothness=0.6):
@@ -161,6 +161,7 @@ def test_single_cells_along_a_pseudotime(label, times, found):
     values = pd.DataFrame(np.random.default_rng(1).normal(8, 1, (24, 120))).rename("G{}".format)
     data = lw.prepare(values.add_prefix(label), times=times)
     assert ("single_cells" in kinds(data)) == found
+    assert "single_cells" not in flagged_patterns(lw.Runs({"one": data, "other": data}))
 
 
 def test_few_times_are_a_finding_but_no_fault_of_a_prepared_course():

@@ -97,6 +97,8 @@ def test_the_genes_are_sorted_filtered_and_paired(opened, response):
 def test_the_reference_the_networks_condition_and_the_control_can_be_changed(opened, response):
     app = opened(response)
     choose(app, "reference", "ko")
+    assert app.state.analysis.spurious is not None
+    assert app.state.analysis._results.nulls is response._results.nulls
     assert "in wt than in ko (the reference): most often more strongly" in findings(app)
     choose(app, "network", "ko")
     assert app.state.network.data is app.state.data["ko"]
@@ -105,6 +107,15 @@ def test_the_reference_the_networks_condition_and_the_control_can_be_changed(ope
     assert set(listed(app)[:10]) == {f"G{at}" for at in range(10)}
     choose(app, "control", parts.NOTHING)
     assert set(app.state.data.names) == {"wt", "ko"}
+
+
+def test_a_finding_that_no_option_mends_has_no_button():
+    rng = np.random.default_rng(0)
+    cells = lw.Expression.from_array(rng.normal(size=(5, 90)), times=np.sort(rng.random(90)), uneven="order")
+    state = lw.State(cells)
+    ((said,),) = (line.parts for line in widgets.SamplesPanel(state)._findings.content["lines"])
+    assert "look like single cells" in said.text
+    state.close()
 
 
 def test_a_rebuild_keeps_to_its_condition_the_gene_sets_and_the_targets(opened, response):

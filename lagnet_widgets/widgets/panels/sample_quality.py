@@ -24,11 +24,12 @@ _BUTTONS = {
 
 
 def _finding(found: Suspicion) -> Line:
-    changes = found.remedy | ({"log": None} if found.kind == "counts" else {})
-    button = _BUTTONS.get(found.kind) or f"Keep {found.remedy['genes']}"
-    return Line(
-        [Part(f"{found.message} {found.advice}"), Part(button, "button", {"prepare": changes})], "warning"
-    )
+    said = [Part(f"{found.message} {found.advice}")]
+    if found.remedy:
+        changes = found.remedy | ({"log": None} if found.kind == "counts" else {})
+        button = _BUTTONS.get(found.kind) or f"Keep {found.remedy['genes']}"
+        said.append(Part(button, "button", {"prepare": changes}))
+    return Line(said, "warning")
 
 
 class SamplesPanel(Panel):
