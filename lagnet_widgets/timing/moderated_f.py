@@ -71,7 +71,8 @@ class Noise:
         degrees, spread = n_known - plain.rank, np.sum(values**2, axis=1)
         testable = (degrees > 0) & (spread > 1e-24 * (1 + levels**2))
         if data.depths is not None:
-            testable &= np.where(known, np.exp2(data.values) - PSEUDOCOUNT, 0) @ data.depths >= _FEWEST_READS
+            reads = np.where(known, np.exp2(data.values) - PSEUDOCOUNT, 0) @ data.depths
+            testable &= reads.round(6) >= _FEWEST_READS  # back from logs, 10 may be 9.999…
         degrees = np.maximum(degrees, 1)
         usual = _log_variance(np.maximum(plain.residual, _LEAST_VARIANCE * spread), degrees)
         fitted = levels[:, None] + plain.coefficients @ design.T

@@ -65,3 +65,11 @@ def test_counts_that_happen_to_agree_are_no_more_exact_than_counting():
     noise = Noise.around(FULL, observations(np.log2(counts + PSEUDOCOUNT), np.ones(12)))
     poisson = 30 / ((30 + PSEUDOCOUNT) * np.log(2)) ** 2
     assert np.mean(1 / noise.precisions()[0]) == pytest.approx(poisson, rel=0.05)
+
+
+def test_ten_reads_are_enough_however_their_logarithms_round():
+    rng = np.random.default_rng(0)
+    reads, depths = np.repeat([9, 10], 200), rng.uniform(0.5, 2, 12)
+    counts = rng.multinomial(reads, np.full(12, 1 / 12))
+    noise = Noise.around(FULL, observations(np.log2(counts / depths + PSEUDOCOUNT), depths))
+    assert noise.testable.tolist() == (reads == 10).tolist()
