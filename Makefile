@@ -1,6 +1,9 @@
 PYTHON ?= python3
 BIN := .venv/bin
-PYTEST := $(BIN)/pytest -q -n 2 --dist worksteal
+# Dozens of processes start, and each would compile every library again.
+unexport PYTHONDONTWRITEBYTECODE
+# The two workers keep both cores busy, and threads of BLAS would only wait for one.
+PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n 2 --dist worksteal
 # uv installs the tools in a fraction of pip's time. It does not read pip's settings, so pip is the fallback.
 install = $(BIN)/uv pip install --quiet --python $(1)/bin/python $(2) \
 	|| $(BIN)/python -m pip --python $(1)/bin/python install --quiet $(2)

@@ -43,6 +43,8 @@ OTHER_NAMES = re.compile(r"IN_BATCH|JOB|_BLOCK$|BLOCK_|TILE_|AT_ONCE|_COST|PILOT
 MESSAGES = re.compile(r"notes\.add|warn|Error|Message|import_extra")
 # A number beyond these only guards against rounding or overflow.
 TINY, HUGE = 1e-5, 1e9
+# A test that takes so many seconds hangs.
+PATIENCE = 40
 
 OPERATORS = {ast.Add: ast.Sub, ast.Mult: ast.Div, ast.BitAnd: ast.BitOr, ast.And: ast.Or}
 OPERATORS |= {ast.Lt: ast.Gt, ast.LtE: ast.GtE, ast.Eq: ast.NotEq}
@@ -222,13 +224,15 @@ class Trial:
 
     result = None
 
+    def pytest_runtest_setup(self):
+        signal.alarm(PATIENCE)  # which ends the process
+
     def pytest_exception_interact(self, node, call):
         checked = call.excinfo.errisinstance((AssertionError, pytest.fail.Exception))
         self.result = self.result or ("caught" if checked else "crashed", node.nodeid)
 
 
 def run_pytest(folder, tests, plugin, pipe):
-    os.setpgid(0, 0)
     os.chdir(folder)
     sys.path.insert(0, folder)
     os.environ["PYTHONPATH"] = folder
@@ -243,19 +247,17 @@ def run_pytest(folder, tests, plugin, pipe):
     pipe.send((status, plugin.result))
 
 
-def in_new_process(folder, tests, plugin, seconds=None):
+def in_new_process(folder, tests, plugin):
     """Pytest's status and the plugin's result, or None if the process hangs or dies."""
     receiver, sender = multiprocessing.Pipe(duplex=False)
     process = multiprocessing.Process(target=run_pytest, args=(folder, tests, plugin, sender))
     process.start()
     sender.close()
     try:
-        return receiver.recv() if receiver.poll(seconds) else None
+        return receiver.recv()
     except EOFError:
         return None
     finally:
-        if process.is_alive():
-            os.killpg(process.pid, signal.SIGKILL)
         process.join()
 
 
@@ -271,8 +273,7 @@ def verdict(folder, bug, lines, survey):
     try:
         write(path, bug.source())
         for (pins, _), tests in groupby(reaching, stage):
-            tests = list(tests)
-            done = in_new_process(folder, tests, Trial, 30 + 5 * sum(survey[test][1] for test in tests))
+            done = in_new_process(folder, list(tests), Trial)
             status, failure = done or (1, ("crashed", "no answer"))
             if status:
                 kind, test = failure or ("crashed", "on import")

@@ -1,6 +1,7 @@
 import gc
 import os
 import warnings
+from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -9,6 +10,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 import lagnet_widgets as lw
+from lagnet_widgets.network.evidence import sampling
 
 from support import skip_outside_ci
 
@@ -22,6 +24,13 @@ settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, suppress_health_check=[HealthCheck.too_slow]
 )
 settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def few_nulls_for_edges(request, monkeypatch):
+    """Outside tests/network an edge's chance is only passed along, so the first few nulls do."""
+    if not request.path.is_relative_to(Path(__file__).with_name("network")):
+        monkeypatch.setattr(sampling, "_MORE_NULLS", {})
 
 
 def real_data(name):
@@ -39,10 +48,21 @@ def experiment():
 
 
 @pytest.fixture(scope="session")
-def egf(experiment):
-    """The wild type's response, prepared."""
-    with warnings.catch_warnings(action="ignore", category=lw.DataWarning):
-        return lw.prepare(experiment("egf-counts"), samples=experiment("egf-samples"), series="WT")
+def real(experiment):
+    """Gives a real experiment, prepared. Each is read once, and keeps its curves once they are fitted."""
+
+    @cache
+    def prepared(name, **options):
+        with warnings.catch_warnings(action="ignore", category=lw.DataWarning):
+            return lw.prepare(experiment(name), **options)
+
+    return prepared
+
+
+@pytest.fixture(scope="session")
+def egf(real, experiment):
+    """The wild type's response."""
+    return real("egf-counts", samples=experiment("egf-samples"), series="WT")
 
 
 @pytest.fixture(scope="session")

@@ -106,12 +106,17 @@ def _are_numbers(ids: list[str]) -> bool:
     return sum(name_columns.bare_id(gene).isdecimal() for gene in ids) > 0.9 * len(ids)
 
 
+@cache
+def _entrez_ids() -> Integers:
+    return np.unique([int(number) for number in gene_table(HUMAN)["entrez"].tolist() if number])
+
+
 def _are_entrez(ids: list[int]) -> bool:
     """Most small numbers are some gene's, so these must hit genes far more often than those near them do."""
     numbers = np.unique(ids)
     if not ids or len(numbers) > np.ptp(numbers) / 2:  # row numbers, for which no table is loaded
         return False
-    known = np.unique([int(number) for number in gene_table(HUMAN)["entrez"].tolist() if number])
+    known = _entrez_ids()
     hit = np.isin(numbers, known)
     nearby = np.searchsorted(known, numbers + _NEARBY) - np.searchsorted(known, numbers - _NEARBY)
     by_chance = (nearby / (_NEARBY + numbers.clip(max=_NEARBY))).clip(0.01, _CURRENT)

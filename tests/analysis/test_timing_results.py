@@ -84,8 +84,8 @@ def test_a_setting_of_the_network_opens_on_the_network(response):
 
 
 @pytest.mark.parametrize("name", ["egf", "sporulation", "lps-brain-counts", "dexamethasone"])
-def test_a_short_course_opens_on_a_network_that_can_be_read(name, experiment, request):
-    data = request.getfixturevalue("egf") if name == "egf" else lw.prepare(experiment(name))
+def test_a_short_course_opens_on_a_network_that_can_be_read(name, real, request):
+    data = request.getfixturevalue("egf") if name == "egf" else real(name)
     analysis = opened(data, "curves")
     table = analysis.table()
     assert len(analysis.network) <= 2000

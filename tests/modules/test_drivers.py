@@ -110,8 +110,8 @@ def shuffled(targets):
     return targets.assign(target=np.random.default_rng(0).permutation(targets["target"]))
 
 
-def test_each_sigma_factor_comes_before_its_targets(experiment):
-    curves = fit_curves(lw.prepare(experiment("sporulation")))
+def test_each_sigma_factor_comes_before_its_targets(experiment, real):
+    curves = fit_curves(real("sporulation"))
     targets = pd.read_csv(experiment("sporulation-targets"))
     found = find_drivers(curves, targets).set_index(["group", "regulator"]).loc["rising"].loc[SIGMAS]
     assert (found["own_time"] < found["targets_time"]).all()

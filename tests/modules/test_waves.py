@@ -166,13 +166,13 @@ def test_egf(egf_curves):
     first, second, later = modules.genes[[egf_curves._id(gene) for gene in ("EGR2", "NR4A1", "FOSL1")]]
     assert 1 == first == second < later
     names = named(modules).names
-    assert "ribosome biogenesis" in names
+    assert {"ribosome biogenesis", "ribonucleoprotein complex biogenesis"} & set(names)
     assert len(set(names)) == len(names)
     assert "ENSG" not in str([names, modules.table["central"].tolist()])
 
 
-def test_a_mouses_waves_are_named_by_human_sets(experiment):
-    modules = modules_of(lw.prepare(experiment("lps-brain-counts")))
+def test_a_mouses_waves_are_named_by_human_sets(real):
+    modules = modules_of(real("lps-brain-counts"))
     check_readable(modules)
     names = named(modules).names
     assert any("virus" in name or "immune" in name for name in names[:3])

@@ -92,8 +92,8 @@ def test_counts_that_are_not_normalised_are_named_on_either_side():
         assert objections(ready, raw) == objections(raw, ready) == [DEPTH]
 
 
-def test_real_counts(experiment):
-    data, path = lw.prepare(experiment("yeast-pramila2006")), experiment("yeast-kelliher2016-counts")
+def test_real_counts(experiment, real):
+    data, path = real("yeast-pramila2006"), experiment("yeast-kelliher2016-counts")
     with warnings.catch_warnings(action="ignore"):
         raw = lw.read_expression(path)
     assert (objections(data, raw), objections(data, lw.prepare(raw))) == ([DEPTH], [])

@@ -136,8 +136,8 @@ def test_a_smooth_pattern_on_which_replicates_agree_is_the_response(shape, agree
 
 
 @pytest.mark.parametrize("name", ["dexamethasone", "malaria-sa250"])
-def test_a_strong_response_is_no_fault(experiment, name):
-    assert kinds(lw.prepare(experiment(name))) == []
+def test_a_strong_response_is_no_fault(real, name):
+    assert kinds(real(name)) == []
 
 
 @pytest.mark.parametrize("shape", [[0, 2, 2, 0, 2, 0, 0, 2], [0, 0, 0, 0, 2, 2, 2, 2]])

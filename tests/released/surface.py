@@ -6,6 +6,7 @@ import hashlib
 import inspect
 import json
 import warnings
+from functools import cache
 
 import numpy as np
 import pandas as pd
@@ -34,6 +35,7 @@ def members(kind, example=None):
     }
 
 
+@cache
 def returned_objects():
     """Results whose classes are reached only through a public function."""
     analysis = lw.analyse(lw.simulate(40, lagged_groups=2, rng=0).data, n_nulls=1, threshold=0.9)

@@ -80,8 +80,8 @@ def test_a_mock_takes_the_period_of_the_condition_that_cycles():
     ("name", "period"),
     [("malaria-d6", 36), ("yeast-pramila2006", 60), ("malaria-sa250", None), ("dexamethasone", None)],
 )
-def test_real_periods(experiment, name, period):
-    assert find_period(lw.prepare(experiment(name))) == (period and pytest.approx(period, abs=3))
+def test_real_periods(real, name, period):
+    assert find_period(real(name)) == (period and pytest.approx(period, abs=3))
 
 
 def test_a_gene_that_only_drifts_does_not_cycle():

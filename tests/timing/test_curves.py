@@ -283,16 +283,16 @@ def test_egf_early_genes_rise_before_fosl1(egf):
     assert (early["two_swings"] & (early["change"] > 1) & (early["time"] < 20)).all()
 
 
-def test_unspliced_rna_comes_before_its_message(experiment):
-    curves = lw.fit_curves(lw.prepare(experiment("myc-counts")))
+def test_unspliced_rna_comes_before_its_message(real):
+    curves = lw.fit_curves(real("myc-counts"))
     sure = curves.genes.index[curves.genes["p_adjusted"] < 0.01]
     verdicts = curves.delays([(f"pre_{gene}", gene) for gene in sure if f"pre_{gene}" in sure])["verdict"]
     assert (verdicts == "leads").mean() > 0.7
     assert (verdicts == "follows").mean() < 0.02
 
 
-def test_an_erratic_gene_that_starts_at_nothing_rises(experiment):
-    curves = lw.fit_curves(lw.prepare(experiment("lps-brain-counts")))
+def test_an_erratic_gene_that_starts_at_nothing_rises(real):
+    curves = lw.fit_curves(real("lps-brain-counts"))
     gene = curves.genes.loc[curves._id("Csf3")]
     assert gene["change"] > 4
     assert gene["time"] < 6
