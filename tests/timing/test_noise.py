@@ -36,7 +36,9 @@ def poisson(logs, depths):
 def plain_noise(values, depths, weigh_samples):
     known, levels = np.isfinite(values), np.nanmean(values, axis=1)
     (fitted, squares), degrees = fit(values, known, CELLS), known.sum(axis=1) - 4
-    tested = np.ones(len(values), bool) if depths is None else np.nansum((2**values - 6) * depths, 1) >= 10
+    tested = np.ones(len(values), bool)
+    if depths is not None:
+        tested = np.nansum(np.rint((2**values - 6) * depths), axis=1) >= 10
     bins = np.array_split([at for at in np.argsort(levels) if tested[at]], max(tested.sum() // 100, 1))
     logs = log_variances(squares + 1e-30, degrees)
     usual = np.exp([np.mean(logs[rows].clip(np.percentile(logs[rows], 75) - 8)) for rows in bins])
