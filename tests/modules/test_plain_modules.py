@@ -242,3 +242,12 @@ def test_modules_are_matched_at_their_best_lag_unless_it_is_a_mirror_image_or_an
     )
     assert 5 < len(found) < 66
     assert ((found["lag_low"] <= found["lag"]) & (found["lag"] <= found["lag_high"])).all()
+
+
+def test_groups_without_times_are_numbered_by_the_sample_of_their_peak():
+    rng = np.random.default_rng(0)
+    shapes = rng.normal(size=(3, 20))
+    shapes[[0, 1, 2], [15, 2, 8]], shapes[[0, 1, 2], [1, 18, 5]] = 4, -4
+    data = expression(shapes.repeat(10, axis=0) + rng.normal(0, 0.1, (30, 20)), timed=False)
+    modules = lw.find_modules(lw.build_network(data, 0.9, max_shift=0), rng=0)
+    assert modules.genes[["G10", "G20", "G0"]].tolist() == [1, 2, 3]

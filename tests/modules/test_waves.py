@@ -92,6 +92,13 @@ def test_a_cycle_is_parted_by_phase_and_its_last_wave_leads_its_first():
     assert modules_of(data, period=0)._curves.period is None
 
 
+@pytest.mark.parametrize(("crest", "edge"), [(10, [1, 2, 2]), (18, [2, 1, 2])])
+def test_of_two_waves_in_a_cycle_the_leader_is_ahead_by_under_half_a_turn(crest, edge):
+    times = np.arange(0, 48, 4)
+    data = prepared(np.cos(2 * np.pi * (times - np.repeat([2, crest], 30)[:, None]) / 24), times)
+    assert modules_of(data, period=24).edges[["source", "target", "lag"]].to_numpy().tolist() == [edge]
+
+
 def test_a_few_genes_that_rise_first_are_kept_apart_from_many_that_only_fall():
     falling = -3 * steps([6] * 600)
     modules = modules_of(prepared(falling + np.outer(np.arange(600) < 12, [0, 1.5, 0.5, 0, 0, 0])))

@@ -10,6 +10,7 @@ from scipy import stats
 import lagnet_widgets as lw
 from lagnet_widgets.network import tuned
 from lagnet_widgets.network.surrogates import oscillations
+from lagnet_widgets.network.surrogates.as_sampled import surrogate_for
 from lagnet_widgets.network.surrogates.autoregression import (
     N_BANDS,
     OTHER_PROCESSES,
@@ -205,3 +206,11 @@ def test_series_are_smooth_from_three_standard_errors_and_from_a_twentieth(n_gen
     for wanted in (0.27, 0.33):
         data = expression(np.vstack([near(-0.3), near(wanted)]))
         assert are_smooth(data, np.arange(n_genes, 2 * n_genes)) == (wanted > 0.3)
+
+
+@pytest.mark.filterwarnings("ignore::lagnet_widgets.DataWarning")
+@pytest.mark.parametrize(("n_kept", "drifts"), [(90, True), (110, False)])
+def test_drift_is_imitated_where_under_half_of_the_genes_were_kept(n_kept, drifts):
+    data = lw.prepare(lw.simulate(200, 16, smoothness=0.3, rng=0).data, genes=n_kept)
+    drawn = surrogate_for("autocorrelated", data, lw.build_network(data)._scan())
+    assert (len(data.genes), drawn.wanted_drift is not None) == (n_kept, drifts)

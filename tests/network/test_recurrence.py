@@ -264,3 +264,14 @@ def test_yeast(yeast, yeast_file):
     cdc15 = recurrence(network, lw.datasets.yeast("cdc15"), stretch="estimate")
     assert 1.5 < cdc15.stretch < 2.1
     assert cdc15.by_chance < cdc15.share < pramila.share
+
+
+def test_genes_that_the_other_data_lack_have_no_say_in_the_stretch(monkeypatch):
+    times, kept = np.arange(0, 250, 6.0), np.arange(60) % 12 != 1
+    own, other = waves(SEVENS), waves(times, slower=1.6)
+    other = read(other[kept], times, [*np.array(GENES)[kept]])
+    seen, best = [], module.best_stretch
+    monkeypatch.setattr(module, "best_stretch", lambda *given: seen.append(given[-1]) or best(*given))
+    for data in (read(own, SEVENS), read(own[kept], SEVENS, list(other.genes))):
+        recurrence(lw.build_network(data, 0.85), other, stretch="estimate")
+    assert len(seen[0]) == len(seen[1]) > 20

@@ -9,7 +9,15 @@ from scipy.linalg import toeplitz
 from scipy.spatial.distance import cdist
 
 from lagnet_widgets.data.samples import Measured
-from lagnet_widgets.preparing.patterns import Pattern, follows_batch, is_response, outliers, patterns, without
+from lagnet_widgets.preparing.patterns import (
+    Pattern,
+    _chance_share,
+    follows_batch,
+    is_response,
+    outliers,
+    patterns,
+    without,
+)
 
 from plain import dummies, unit
 
@@ -131,3 +139,13 @@ def test_a_response_is_smooth_and_confirmed_and_a_batch_explains_four_fifths(n_s
         answers.append((is_response(measured, pattern), follows_batch(measured, pattern)))
         assert answers[-1] == (expected, adjusted_r_squared(scores, times < 5) > 0.8)
     assert np.sum(answers, axis=0).tolist() == pytest.approx([20, 20], abs=17)
+
+
+@pytest.mark.parametrize("memory", [0.5, 0.9])
+def test_chance_gives_stationary_genes_the_share_that_their_first_component_has(memory):
+    covariance = toeplitz(memory ** np.arange(10))
+    genes = np.random.default_rng(0).multivariate_normal(np.zeros(10), covariance, 40_000)
+    genes -= genes.mean(axis=1, keepdims=True)
+    genes *= np.sqrt(len(genes)) / np.linalg.norm(genes)
+    first = np.linalg.eigvalsh(genes.T @ genes / len(genes))[-1]
+    assert _chance_share(genes, timed=True) == pytest.approx(first * (1 + 2 / 200), rel=0.002)

@@ -11,7 +11,7 @@ from statsmodels.stats.multitest import fdrcorrection
 from statsmodels.tsa.stattools import acf
 
 from lagnet_widgets.common.notes import Notes
-from lagnet_widgets.common.statistics import benjamini_hochberg
+from lagnet_widgets.common.statistics import benjamini_hochberg, thinned
 from lagnet_widgets.data.samples import Measured, sample_table
 from lagnet_widgets.preparing import batches, choice, scale
 
@@ -103,3 +103,8 @@ def test_adjusted_p_values_equal_those_of_statsmodels():
     assert found[known].tolist() == fdrcorrection(p_values[known])[1].tolist()
     assert np.isnan(found[~known]).all()
     assert benjamini_hochberg(np.empty(0)).size == 0
+
+
+@pytest.mark.parametrize(("n_rows", "step"), [(0, 1), (9, 1), (10, 1), (11, 2), (30, 3), (31, 4)])
+def test_thinning_takes_the_least_step_that_leaves_few_enough(n_rows, step):
+    assert thinned(np.arange(n_rows), 10).tolist() == list(range(0, n_rows, step))

@@ -93,6 +93,15 @@ def test_unequal_times_are_compared_by_a_spline_that_may_miss_six_percent_of_the
     np.testing.assert_allclose(found, [noise.p_values(parallel), noise.p_values(course, parallel)], rtol=1e-6)
 
 
+def test_a_condition_with_one_time_among_the_others_has_no_course_to_compare():
+    rng = np.random.default_rng(0)
+    sides = [
+        observations(rng.normal(size=(4, 3 * len(times))), np.repeat(times, 3))
+        for times in ([0.0, 1, 2, 3, 4], [1.5, 40, 80])
+    ]
+    assert np.isnan(interaction_tests(*sides, None)).all()
+
+
 def test_levels_are_compared_by_a_t_test_of_the_subjects_means():
     values, times = np.random.default_rng(0).normal(size=(2, 4, 12)), np.tile([0.0, 1, 2, 3], 3)
     sides = [
