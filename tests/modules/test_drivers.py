@@ -72,9 +72,9 @@ def test_in_modules(curves):
     assert found.set_index("regulator")["group"].to_dict() == {"complex": 1, "g599": 2, "g0": 3}
 
 
-@pytest.mark.parametrize("middle", [23.5, 6, 12, 18])
-def test_in_a_cycle_the_targets_time_is_the_middle_of_their_arc(middle):
-    times, crests = np.arange(0, 48, 4), middle + np.linspace(-2.5, 2.5, 40)[:, None]
+@pytest.mark.parametrize(("start", "middle"), [(0, 23.5), (0, 6), (0, 12), (18, 30)])
+def test_in_a_cycle_the_targets_time_is_the_middle_of_their_arc(start, middle):
+    times, crests = start + np.arange(0, 48, 4), middle + np.linspace(-2.5, 2.5, 40)[:, None]
     curves = fit_curves(prepared(np.cos(2 * np.pi * (times - crests) / 24), times), period=24)
     [row] = find_drivers(curves, {"g20": list(EARLY)}).itertuples()
     assert (row.group, row.targets_time) == ("cycling", pytest.approx(middle, abs=0.2))

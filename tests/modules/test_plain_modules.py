@@ -11,6 +11,7 @@ from scipy.cluster.hierarchy import linkage, to_tree
 import lagnet_widgets as lw
 from lagnet_widgets.modules.clustering import NONE, Grouping
 from lagnet_widgets.modules.module_delays import lags_of_profiles
+from lagnet_widgets.modules.modules import ZIGZAG, _mark
 from lagnet_widgets.modules.waves import waves
 from lagnet_widgets.timing.courses import Courses
 
@@ -251,3 +252,19 @@ def test_groups_without_times_are_numbered_by_the_sample_of_their_peak():
     data = expression(shapes.repeat(10, axis=0) + rng.normal(0, 0.1, (30, 20)), timed=False)
     modules = lw.find_modules(lw.build_network(data, 0.9, max_shift=0), rng=0)
     assert modules.genes[["G10", "G20", "G0"]].tolist() == [1, 2, 3]
+
+
+@pytest.mark.parametrize(("autocorrelation", "mark"), [(-0.4, ZIGZAG), (-0.2, "")])
+def test_a_profile_zigzags_where_its_autocorrelation_is_below_minus_three_tenths(autocorrelation, mark):
+    profile = np.cos(np.arccos(autocorrelation) * np.arange(40))
+    assert _mark(profile, expression([profile])) == mark
+
+
+def test_where_too_many_genes_respond_the_strongest_found_the_waves(monkeypatch):
+    monkeypatch.setattr("lagnet_widgets.modules.waves._MOST_SEEDS", 20)
+    rng, grid = np.random.default_rng(0), np.arange(13.0)
+    times, change = np.repeat([2.0, 10, 2], [10, 10, 20]), np.repeat([3.0, 3, 0.5], [10, 10, 20])
+    mean = change[:, None] * np.tanh(grid - times[:, None]) + rng.normal(0, 0.01, (40, 13))
+    error, p_adjusted = np.full(mean.shape, 0.05), np.full(40, 1e-6)
+    courses = Courses(None, grid, grid, mean, error, p_adjusted, change, times, times < 0, times)
+    assert sorted(map(len, waves(courses, 0.7, 5))) == [10, 30]

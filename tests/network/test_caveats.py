@@ -146,3 +146,8 @@ def test_smoothness_that_the_permutation_null_imitates_is_not_held_against_it():
         read(values.cumsum(axis=1), None),
     ):
         assert "smooth" not in repr(lw.estimate_spurious(lw.build_network(data), n_resamples=1))
+
+
+def test_samples_that_are_all_alike_are_not_the_same_samples():
+    levels = 500 * noise(9)[:, :1]
+    assert objections(read(levels + noise(0)), read(levels + noise(1))).count(NOT_INDEPENDENT) == 0

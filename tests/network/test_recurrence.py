@@ -10,6 +10,7 @@ from scipy.stats import rankdata
 import lagnet_widgets as lw
 from lagnet_widgets.data.runs import Runs
 from lagnet_widgets.network import recurrence as module
+from lagnet_widgets.network.cross_correlation import samples_later
 from lagnet_widgets.network.recurrence import checked_in, recurrence
 
 from support import expression
@@ -275,3 +276,8 @@ def test_genes_that_the_other_data_lack_have_no_say_in_the_stretch(monkeypatch):
     for data in (read(own, SEVENS), read(own[kept], SEVENS, list(other.genes))):
         recurrence(lw.build_network(data, 0.85), other, stretch="estimate")
     assert len(seen[0]) == len(seen[1]) > 20
+
+
+def test_a_time_that_all_but_falls_on_a_sample_is_that_sample():
+    found = samples_later(np.array([0.0, 10, 30, 70]), 1, np.array([9.99, 20, 30.01, 50]))
+    assert found == pytest.approx([30, 50, 70, np.nan], nan_ok=True)

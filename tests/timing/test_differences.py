@@ -57,6 +57,14 @@ def test_a_delay_is_the_median_of_the_runs_with_the_middle_nine_tenths_of_their_
     assert found["verdict"].nunique() == 4
 
 
+@pytest.mark.parametrize(("times", "verdict"), [((3.5, 4.2), "unsure"), ((3.8, 4.5), "together")])
+def test_together_means_closer_than_the_samples_half_way_between_the_two_times(times, verdict):
+    sampled, times, zeros = np.array([0.0, 3, 4, 12]), np.array(times), np.zeros(2)
+    draws = times[:, None] + np.linspace(-2, 2, 144)
+    run = Courses(None, sampled, sampled, zeros, zeros, zeros, zeros, times, zeros > 0, draws)
+    assert delays_between([((run, np.array([0])), (run, np.array([1])))])["verdict"].item() == verdict
+
+
 @pytest.mark.parametrize(
     ("first", "second", "expected"),
     [
