@@ -8,6 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import lagnet_widgets as lw
+from lagnet_widgets.network.evidence.probabilities import _measured_share
 from lagnet_widgets.network.evidence.shared_shapes import shares_few_shapes
 from lagnet_widgets.network.surrogates.as_sampled import surrogate_for
 from lagnet_widgets.network.surrogates.observed import Observed
@@ -96,3 +97,10 @@ def test_over_all_orders_of_its_measured_values_a_gene_has_no_autocorrelation():
     each = Observed.of(lw.Expression.from_array(values, times=range(6), missing="fill")).autocorrelation()
     assert each.mean() == pytest.approx(0)
     assert each[0] > 0.5
+
+
+def test_filled_values_do_not_count_as_evidence_of_a_delay():
+    values = np.random.default_rng(0).normal(size=(10, 20))
+    values[:5, [4, 12]] = np.nan
+    data = lw.Expression.from_array(values, times=range(20), missing="fill")
+    assert _measured_share(data) == pytest.approx(0.95)

@@ -108,3 +108,10 @@ def test_adjusted_p_values_equal_those_of_statsmodels():
 @pytest.mark.parametrize(("n_rows", "step"), [(0, 1), (9, 1), (10, 1), (11, 2), (30, 3), (31, 4)])
 def test_thinning_takes_the_least_step_that_leaves_few_enough(n_rows, step):
     assert thinned(np.arange(n_rows), 10).tolist() == list(range(0, n_rows, step))
+
+
+def test_a_constant_gene_changes_no_other_genes_score():
+    values = np.random.default_rng(0).normal(size=(50, 15))
+    more = np.vstack([values, np.ones(15)])
+    alone, among = (choice.replicated_change(measured(each), each)[0] for each in (values, more))
+    assert among == pytest.approx([*alone, among[-1]])
