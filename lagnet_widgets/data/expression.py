@@ -178,7 +178,7 @@ class Expression:
     @property
     def left_out(self) -> "pd.Series[str]":
         """For each gene that was measured but is not here, by its ID, the reason."""
-        reasons = {gene: reason for reason, genes in self._origin.left_out.items() for gene in genes}
+        reasons = self._why_left_out
         return pd.Series(reasons, name="reason", dtype=object).rename_axis("gene")
 
     @property
@@ -256,6 +256,11 @@ class Expression:
     def _plain_annotations(self) -> pd.DataFrame:
         """Do not change it."""
         return plain_table(self._annotations)
+
+    @property
+    @remembered
+    def _why_left_out(self) -> dict[str, str]:
+        return {gene: reason for reason, genes in self._origin.left_out.items() for gene in genes}
 
     def _need_times(self, subject: str, *otherwise: Part) -> None:
         """`subject` is such as "Lags need"."""

@@ -103,10 +103,7 @@ def _containing(data: Expression, term: str, measured: bool) -> list[str]:
 
 
 def _reason(data: Expression, gene: str) -> str:
-    return next(
-        (why for why, genes in data._origin.left_out.items() if gene in genes),
-        "it is not among the genes analysed",
-    )
+    return data._why_left_out.get(gene, "it is not among the genes analysed")
 
 
 def _left_out(data: Expression, term: str, gene: str) -> str:

@@ -103,9 +103,8 @@ class Modules(Shown):
         edges[["source", "target"]] += 1
         edges.insert(3, "lag_time", lags * np.float64(self.data.time_step or np.nan))
         if self.data._origin.in_order:
-            edges["lag_time_min"], edges["lag_time_max"] = self.data._lag_ranges(int(lags.max(initial=0)))[
-                lags
-            ].T
+            ranges = self.data._lag_ranges(int(lags.max(initial=0)))
+            edges["lag_time_min"], edges["lag_time_max"] = ranges[lags].T
         if not self._by_run:
             return edges.assign(**_NO_DELAY).astype({"verdict": object})
         ends = [((each, found["source"]), (each, found["target"])) for each in self._by_run.values()]

@@ -284,7 +284,6 @@ def estimate_spurious(
     """
     check_network(network)
     check_null(null, network.data)
-
     n_resamples = check_whole("n_resamples", n_resamples, least=1)
     null_share = check_share("null_share", null_share)
     seed = seed_from(rng)

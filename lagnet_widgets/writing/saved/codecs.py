@@ -94,10 +94,8 @@ def _describe_evidence(probabilities: EdgeProbabilities, arrays: Arrays) -> Iter
 
 def _read_evidence(archive: zipfile.ZipFile, known: Results, about: Json) -> Results:
     records = read_array(archive, "evidence", (len(known.cached),), EVIDENCE, or_fewer=True)
-    return replace(
-        known,
-        evidence=restored_probabilities(known.cached._subset(slice(len(records))), about["seed"], records),
-    )
+    judged = known.cached._subset(slice(len(records)))
+    return replace(known, evidence=restored_probabilities(judged, about["seed"], records))
 
 
 def _describe_comparison(comparison: Recurrence, arrays: Arrays) -> Iterator[Json]:
@@ -160,12 +158,8 @@ def _read_differences(archive: zipfile.ZipFile, known: Results, about: Json) -> 
     curves = known.curves
     if curves is None or about["reference"] not in curves.names:
         raise ValueError("the differences have no curves")
-    return replace(
-        known,
-        differences=Differences(
-            about["reference"], curves, read_table(archive, "differences", about["genes"])
-        ),
-    )
+    genes = read_table(archive, "differences", about["genes"])
+    return replace(known, differences=Differences(about["reference"], curves, genes))
 
 
 class _Codec(NamedTuple):
