@@ -11,6 +11,7 @@ from lagnet_widgets.common.arrays import Floats, read_only
 from lagnet_widgets.common.display import counted, some_of, with_unit
 from lagnet_widgets.common.errors import BY_LABEL, Argument, InputError, Remedy
 from lagnet_widgets.common.notes import Notes
+from lagnet_widgets.common.statistics import thinned, transformed, unit_rows
 from lagnet_widgets.data.expression import Expression
 from lagnet_widgets.data.samples import FEWEST_SAMPLES, Interpolated, Measured, Origin
 from lagnet_widgets.data.spacing import is_even
@@ -134,10 +135,9 @@ def _replicate_advice(runs: Sequence[Expression]) -> str | None:
     """Replicates are nearly the same, or they differ by noise alone, which unlike a signal is not smooth."""
     if len(runs) < 2:
         return None
-    n_times, every = min(run.matrix.shape[1] for run in runs), -(-len(runs[0].genes) // _GENES_IN_ADVICE)
-    ranks = np.array([pd.DataFrame(run.matrix[::every, :n_times]).rank(axis=1) for run in runs])
-    ranks -= ranks.mean(axis=2, keepdims=True)
-    ranks /= np.maximum(np.linalg.norm(ranks, axis=2, keepdims=True), 1e-9)
+    n_times = min(run.matrix.shape[1] for run in runs)
+    judged = (thinned(run.matrix[:, :n_times], _GENES_IN_ADVICE) for run in runs)
+    ranks = unit_rows(np.array([transformed(values, "rank") for values in judged]))
     n_runs, n_genes, _ = ranks.shape
 
     def within_and_between(lag: int) -> tuple[float, float]:

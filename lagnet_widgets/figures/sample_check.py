@@ -9,7 +9,7 @@ from lagnet_widgets.data.expression import Expression
 from lagnet_widgets.figures.chart import GREY, VIOLET, Axis, Chart, Dash, Series
 from lagnet_widgets.figures.traces import clocks_of, time_axis
 from lagnet_widgets.preparing.checks import comparable, suspicions
-from lagnet_widgets.preparing.patterns import isolation, outliers, standardised
+from lagnet_widgets.preparing.patterns import isolation, outliers, varying_genes
 
 _PATTERNS: dict[str, tuple[str, Dash]] = {
     "alternating": ("zigzag", "solid"),
@@ -24,7 +24,7 @@ def sample_charts(data: Expression) -> tuple[Chart | None, Chart | None]:
     clocks, places, distances, odd = clocks_of(data), [], [], []
     for run, clock in zip(data._runs, clocks, strict=True):
         measured = comparable(run)
-        if len(genes := standardised(measured.values)) < 2:
+        if len(genes := varying_genes(measured.values)) < 2:
             return None, None
         shift = 0 if run.times is None else clock[0] - run.times[0]
         places.append(clock if measured.times is None else measured.times + shift)

@@ -13,6 +13,7 @@ from lagnet_widgets.common.arrays import Floats
 from lagnet_widgets.common.caching import remembered
 from lagnet_widgets.common.display import Shown, as_html, counted, percent, shortened, some_of, with_unit
 from lagnet_widgets.common.errors import Message, Remedy
+from lagnet_widgets.common.statistics import unit_rows
 from lagnet_widgets.data.expression import Expression
 from lagnet_widgets.data.runs import Runs
 from lagnet_widgets.data.samples import Measured
@@ -24,8 +25,8 @@ from lagnet_widgets.preparing.patterns import (
     is_response,
     outliers,
     patterns,
-    standardised,
     time_means,
+    varying_genes,
 )
 from lagnet_widgets.preparing.prepare import options_of
 
@@ -111,9 +112,7 @@ def comparable(data: Expression) -> Measured:
 def _over_columns(shape: Floats, measured: Measured, data: Expression) -> Floats:
     if measured.times is not None and data.times is not None:
         shape = np.interp(data.times, np.unique(measured.times), shape)
-    centred = shape - shape.mean()
-    unit: Floats = centred / max(float(np.linalg.norm(centred)), 1e-12)
-    return unit
+    return unit_rows(shape)
 
 
 def _counts(data: Expression) -> list[Suspicion]:
@@ -221,7 +220,7 @@ def few_times(data: Expression) -> list[Suspicion]:
 
 def _touches_the_genes(pattern: Suspicion, data: Expression) -> bool:
     """Silent genes in log-CPM all follow the depth, which does no harm once they are left out."""
-    genes = standardised(data.matrix)
+    genes = varying_genes(data.matrix)
     assert pattern.shape is not None
     return bool(np.sum((genes @ pattern.shape) ** 2) * (genes.shape[1] - 1) > _MORE_THAN_CHANCE * len(genes))
 

@@ -7,6 +7,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from lagnet_widgets.common.arrays import Floats
+from lagnet_widgets.common.statistics import thinned, unit_rows
 from lagnet_widgets.data.samples import Measured
 
 _FEWEST_GENES = 20
@@ -35,14 +36,9 @@ class Pattern:
     share: float  # of the variance of the standardised genes
 
 
-def standardised(values: Floats) -> Floats:
+def varying_genes(values: Floats) -> Floats:
     """The complete genes that vary, or an even sample of them, with mean 0 and length 1."""
-    rows = values[np.ptp(values, axis=1) > 0]
-    rows = rows[:: max(1, -(-len(rows) // _GENES_JUDGED))]
-    rows = rows / np.abs(rows).max(axis=1, keepdims=True)
-    rows -= rows.mean(axis=1, keepdims=True)
-    unit: Floats = rows / np.linalg.norm(rows, axis=1, keepdims=True)
-    return unit
+    return unit_rows(thinned(values[np.ptp(values, axis=1) > 0], _GENES_JUDGED))
 
 
 def time_means(values: Floats, times: Floats | None) -> Floats:
@@ -72,7 +68,7 @@ def isolation(genes: Floats) -> Floats:
 
 def outliers(values: Floats, times: Floats | None) -> dict[int, float]:
     """The outlying samples' positions, with how many times the usual distance they lie from the rest."""
-    genes = standardised(values)
+    genes = varying_genes(values)
     if len(genes) < _FEWEST_GENES or values.shape[1] < _FEWEST_TIMES:
         return {}
     ratios, limits = isolation(genes), np.full(values.shape[1], _OUTLYING)
@@ -114,7 +110,7 @@ def _zigzags(genes: Floats, shape: Floats, leading: Floats) -> bool:
 
 def patterns(values: Floats, times: Floats | None) -> dict[str, Pattern]:
     """The zigzag and the dominant pattern, where there are any, by the kind of their finding."""
-    genes = standardised(time_means(values, times))
+    genes = varying_genes(time_means(values, times))
     if len(genes) < _FEWEST_GENES or genes.shape[1] < _FEWEST_TIMES:
         return {}
     shares, shapes = components(genes)
@@ -158,20 +154,20 @@ def _explained(scores: Floats, groups: ArrayLike) -> float:
 
 def _parts_and_scores(measured: Measured, pattern: Pattern) -> tuple[Floats, Floats]:
     """Each gene's part in the pattern, and how far each single sample shows it."""
-    genes = standardised(measured.values)
+    genes = varying_genes(measured.values)
     parts = time_means(genes, measured.times) @ pattern.shape
     return parts, parts @ genes
 
 
 def follows_batch(measured: Measured, pattern: Pattern) -> bool:
-    if "batch" not in measured.samples or not len(standardised(measured.values)):
+    if "batch" not in measured.samples or not len(varying_genes(measured.values)):
         return False
     return _explained(_parts_and_scores(measured, pattern)[1], measured.samples["batch"]) > _FOLLOWING
 
 
 def is_response(measured: Measured, pattern: Pattern) -> bool:
     """Whether it follows time smoothly and the replicates agree on it, or it rises and falls as a cycle."""
-    if (times := measured.times) is None or not len(standardised(measured.values)):
+    if (times := measured.times) is None or not len(varying_genes(measured.values)):
         return False
     parts, scores = _parts_and_scores(measured, pattern)
     shape = pattern.shape

@@ -3,6 +3,7 @@
 import numpy as np
 
 from lagnet_widgets.common.arrays import Floats
+from lagnet_widgets.common.statistics import thinned
 
 # Logarithms of anything that can be measured stay below this.
 LARGEST_LOG = 45
@@ -17,7 +18,7 @@ _SMALLEST_INTENSITY = 1000
 
 
 def _known(values: Floats) -> Floats:
-    sample = values[:: -(-len(values) // _GENES_JUDGED)]
+    sample = thinned(values, _GENES_JUDGED)
     known: Floats = sample[~np.isnan(sample)]
     return known
 

@@ -14,6 +14,7 @@ from lagnet_widgets.analysis.analysis import Analysis, slider_stops
 from lagnet_widgets.analysis.columns import sort_key
 from lagnet_widgets.analysis.opening import _with_first_selection
 from lagnet_widgets.common.display import shortened
+from lagnet_widgets.common.statistics import standardised
 from lagnet_widgets.figures import cards, sentences
 from lagnet_widgets.figures import scene as scenes
 from lagnet_widgets.figures.chart import Axis, axis_json, legend_json
@@ -92,9 +93,7 @@ def _traces(analysis: Analysis, rows: "np.ndarray") -> dict[str, Any]:
     data, ranked = analysis.cached.data, analysis.view.traces == "ranks"
     values = values_to_compare(data, "rank" if ranked else "none")[rows]
     if not ranked:
-        values = (values - values.mean(axis=1, keepdims=True)) / np.maximum(
-            values.std(axis=1, keepdims=True), 1e-300
-        )
+        values = standardised(values)
     clocks = clocks_of(data)
     y = replace(Axis.around("rank" if ranked else "z-score", values), ticks=3)
     return {
