@@ -49,7 +49,7 @@ def count(analysis: Analysis) -> str:
     )
 
 
-_few_shapes, _caveat = remembered(shares_few_shapes), remembered(misfit_warning)
+_few_shapes, _misfit_warning = remembered(shares_few_shapes), remembered(misfit_warning)
 
 
 def case_of(analysis: Analysis) -> Case:
@@ -205,7 +205,7 @@ def _on_the_case(analysis: Analysis) -> str:
     if view.null == "permutation" and shuffled and smooth and disagree(shuffled.dfdr, smooth.dfdr):
         return f"Permutation ignores that series are smooth. Allowing for that, it is {percent(smooth.dfdr)}."
     # It waits for the null, and so for the first paint.
-    return (_caveat(analysis.cached) or "") if smooth and view.null == "autocorrelated" else ""
+    return (_misfit_warning(analysis.cached) or "") if smooth and view.null == "autocorrelated" else ""
 
 
 def remarks(analysis: Analysis) -> list[str]:

@@ -14,9 +14,7 @@ from lagnet_widgets.common.notes import Notes
 from lagnet_widgets.data.spacing import is_even
 from lagnet_widgets.data.time_units import SECONDS
 from lagnet_widgets.reading.labels import clocks
-from lagnet_widgets.reading.labels.series_names import has_series, series_names, without_replicate
-from lagnet_widgets.reading.labels.time_mentions import Mention, bare_mentions
-from lagnet_widgets.reading.labels.time_slots import (
+from lagnet_widgets.reading.labels.choose_times import (
     Choice,
     at_place,
     bare_times,
@@ -24,6 +22,8 @@ from lagnet_widgets.reading.labels.time_slots import (
     marked_times,
     other_reading,
 )
+from lagnet_widgets.reading.labels.series_names import has_series, series_names, without_replicate
+from lagnet_widgets.reading.labels.time_mentions import Mention, bare_mentions
 
 _FILE_ENDING = re.compile(r"(?:\.(?:bam|sam|cel|gz|txt|tsv|csv|sf|fastq|fq))+$", re.IGNORECASE)
 _UNDERSCORE_DECIMAL = re.compile(r"(?<![^\W_])(\d+)_(5|25|75)(?= ?(?:h|d|min))", re.IGNORECASE)
@@ -106,7 +106,7 @@ def _timing(chosen: Choice, labels: list[str], notes: Notes, *, sure: bool) -> T
     names = dict(zip(chosen, series_names(mentions, replicates_named=replicates_named), strict=True))
     if _clock_restarts(chosen, names):
         notes.add("ZT and CT start again each day. If these samples are from successive days, ", _TIMES)
-    written = {mention.word for mention in mentions if mention.slot != "word"}
+    written = {mention.word for mention in mentions if mention.notation != "word"}
     if written == {"m"}:
         notes.add("Took m to mean minutes. If it means months, ", Remedy(time_unit="months"))
     some, counts = some_of(labels[position] for position in chosen), not sure and is_count(times)
@@ -170,7 +170,7 @@ def _two_spellings(chosen: Choice, labels: list[str], series: list[str]) -> str:
 
 def _clock_restarts(chosen: Choice, names: dict[int, str]) -> bool:
     return any(
-        first.slot[:2] in {"zt", "ct"} and first.value > second.value and names[at] == names[following]
+        first.notation[:2] in {"zt", "ct"} and first.value > second.value and names[at] == names[following]
         for (at, first), (following, second) in pairwise(chosen.items())
     )
 

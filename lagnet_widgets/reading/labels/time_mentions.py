@@ -28,9 +28,9 @@ _CLOCK = re.compile(r"(?<![\w:.])(\d{1,3}):([0-5]\d)(?::([0-5]\d))?(?![\d:])")
 
 
 class Mention(NamedTuple):
-    """A number in a label, with the text on either side. Mentions in one slot are alike across labels."""
+    """A number in a label, with the text on either side. Across labels, a time has one `notation`."""
 
-    slot: str
+    notation: str
     value: float
     unit: str | None
     before: str
@@ -110,16 +110,16 @@ def _clock_as_duration(match: re.Match[str]) -> str:
     return f"{minutes * 60 + seconds}s" if seconds else f"{minutes}min"
 
 
-def _mention(slot: str, match: re.Match[str], unit: str | None, start: int) -> Mention:
+def _mention(notation: str, match: re.Match[str], unit: str | None, start: int) -> Mention:
     label = match.string
     value = float(re.sub("[,pP]", ".", match["number"]))
     lead = label[: match.start("number")]
     # A hyphen that follows a word may be a separator; parse_times settles that from all the labels.
     # With no unit or marker, neg7 is a negative control.
-    signs = "-|minus" if slot.startswith("bare") else "-|minus|neg"
+    signs = "-|minus" if notation.startswith("bare") else "-|minus|neg"
     if sign := re.search(rf"(?:^|[_=(:,]|(?<!\d) )({signs})$", lead):
         value, start = -value, min(start, sign.start(1))
     elif lead.endswith("-"):
-        slot += "-"
+        notation += "-"
     word = match.groupdict().get("unit") or match.groupdict().get("marker", "")
-    return Mention(slot, value, unit, label[:start], label[match.end() :], match["number"], word)
+    return Mention(notation, value, unit, label[:start], label[match.end() :], match["number"], word)

@@ -16,10 +16,10 @@ from lagnet_widgets.data.samples import FEWEST_SAMPLES, on_circadian_clock
 from lagnet_widgets.data.spacing import as_times
 from lagnet_widgets.data.time_units import unit_in_heading, unit_named
 from lagnet_widgets.reading.labels import vocabulary
+from lagnet_widgets.reading.labels.choose_times import is_count
 from lagnet_widgets.reading.labels.parse_times import Timing, find_word, parse_labels
 from lagnet_widgets.reading.labels.series_names import without_replicate, words_of
 from lagnet_widgets.reading.labels.time_mentions import bare_mentions
-from lagnet_widgets.reading.labels.time_slots import is_count
 from lagnet_widgets.reading.reading_options import Reading, listed, named_columns
 from lagnet_widgets.reading.sample_table.design import Design, are_numbers, determine
 from lagnet_widgets.reading.sample_table.sample_sheets import sheet_facts

@@ -77,7 +77,7 @@ class ComparePanel(Panel):
         if comparison is None or counts is None:
             self._result.value = markup.line(_INVITATION, "quiet")
             return
-        lines = [f"{caveat[0].upper()}{caveat[1:]}." for caveat in comparison._notes()]
+        lines = [f"{note[0].upper()}{note[1:]}." for note in comparison._notes()]
         if counts.n_untested:
             lines.append(
                 f"{counted(counts.n_untested, 'relationship')} cannot be tested, for lack of a gene or a "

@@ -1,4 +1,4 @@
-"""Which of the numbers in labels are their times: those that stand in one slot, and behave like times."""
+"""Which of the numbers in labels are their times: those that are written alike, and behave like times."""
 
 import re
 from collections import defaultdict
@@ -30,21 +30,23 @@ _OTHER_UNIT = re.compile(r"[^\W\d_]| ?[°%]|[ _]?[munµμp](?:M|g|mol)\b")
 Choice = dict[int, Mention]
 
 
-def _by_slot(mentions: list[list[Mention]]) -> dict[str, Choice]:
-    slots: dict[str, Choice] = defaultdict(dict)
+def _by_notation(mentions: list[list[Mention]]) -> dict[str, Choice]:
+    notations: dict[str, Choice] = defaultdict(dict)
     for position, found in enumerate(mentions):
         for mention in found:
-            slots[mention.slot.rstrip("-")][position] = mention
-    return {slot: _with_signs(choice) for slot, choice in slots.items()}
+            notations[mention.notation.rstrip("-")][position] = mention
+    return {notation: _with_signs(choice) for notation, choice in notations.items()}
 
 
 def _with_signs(choice: Choice) -> Choice:
     """The hyphen of t-10 is a minus sign beside t0, and a separator beside t-0."""
-    unhyphenated = {m.before.rstrip("-") for m in choice.values() if not m.slot.endswith("-")}
-    unhyphenated -= {m.before.rstrip("-") for m in choice.values() if m.slot.endswith("-") and m.value == 0}
+    unhyphenated = {m.before.rstrip("-") for m in choice.values() if not m.notation.endswith("-")}
+    unhyphenated -= {
+        m.before.rstrip("-") for m in choice.values() if m.notation.endswith("-") and m.value == 0
+    }
     return {
         position: mention._replace(value=-mention.value)
-        if mention.slot.endswith("-") and mention.before.rstrip("-") in unhyphenated
+        if mention.notation.endswith("-") and mention.before.rstrip("-") in unhyphenated
         else mention
         for position, mention in choice.items()
     }
@@ -52,21 +54,21 @@ def _with_signs(choice: Choice) -> Choice:
 
 def marked_times(labels: list[str]) -> Choice:
     single_letters = letters_are_units(labels)
-    slots = _by_slot([marked_mentions(label, single_letters=single_letters) for label in labels])
+    notations = _by_notation([marked_mentions(label, single_letters=single_letters) for label in labels])
 
-    def merit(slot: str) -> tuple[bool, bool, int]:
-        distinct = len({(mention.value, mention.unit) for mention in slots[slot].values()})
-        return distinct > 1, slot.startswith("unit"), distinct
+    def merit(notation: str) -> tuple[bool, bool, int]:
+        distinct = len({(mention.value, mention.unit) for mention in notations[notation].values()})
+        return distinct > 1, notation.startswith("unit"), distinct
 
-    ranked = sorted(slots, key=merit, reverse=True)
+    ranked = sorted(notations, key=merit, reverse=True)
     if not ranked:
         return {}
-    chosen = dict(slots[ranked[0]])
+    chosen = dict(notations[ranked[0]])
     settings = {_setting(mention) for mention in chosen.values()}
     # A label may leave out the unit or marker that its fellows have: 0, 30min, 1h.
     for others in [
-        *(slots[slot] for slot in ranked[1:]),
-        *_by_slot(list(map(bare_mentions, labels))).values(),
+        *(notations[notation] for notation in ranked[1:]),
+        *_by_notation(list(map(bare_mentions, labels))).values(),
     ]:
         for position, mention in others.items():
             if _setting(mention) in settings:
@@ -95,7 +97,7 @@ def _setting(mention: Mention) -> str:
 def bare_times(labels: list[str], declared: bool, notes: Notes) -> Choice:
     best: Choice = {}
     recurring: Choice = {}
-    for choice in _by_slot([bare_mentions(label) for label in labels]).values():
+    for choice in _by_notation([bare_mentions(label) for label in labels]).values():
         groups: dict[str, Choice] = defaultdict(dict)
         for position, name in zip(choice, one_spelling(series_names(list(choice.values()))), strict=True):
             groups[name][position] = choice[position]
@@ -151,7 +153,7 @@ def at_place(labels: list[str], place: int) -> Choice:
 def other_reading(chosen: Choice, labels: list[str]) -> Mention | None:
     """d1, d2 and d3 may be doses or donors, if each comes with a time: as in d1_24h, or d1_0 and d1_10."""
     first = next(iter(chosen.values()))
-    if len(first.slot) != 1 or not is_count(np.array([it.value for it in chosen.values()])):
+    if len(first.notation) != 1 or not is_count(np.array([it.value for it in chosen.values()])):
         return None
     for place in {it.place for it in bare_mentions(labels[next(iter(chosen))])} - {first.place}:
         others, groups = at_place(labels, place), defaultdict(list)
