@@ -64,11 +64,7 @@ class Runs(Expression):
             if _reference is None:
                 raise
             self._step = None
-        parts, origin, notes = (
-            list(self._by_name.values()),
-            _joined_origin(self._by_name, self._step),
-            Notes(),
-        )
+        parts, origin, notes = self._runs, _joined_origin(self._by_name, self._step), Notes()
         lost = origin.left_out.get(NOT_SHARED)
         if _reference is not None:
             notes.add(

@@ -83,7 +83,7 @@ def edge_cards(analysis: Analysis, edges: Network) -> list[list[Line]]:
 def _partners(analysis: Analysis, gene: str) -> list[Line]:
     data = analysis.cached.data
     if gene not in data.genes:
-        reason = analysis.data.left_out.get(gene, CONSTANT)
+        reason = analysis.data._why_left_out.get(gene, CONSTANT)
         button = [Part("Add it", "button", {"prepare": {"keep": [gene]}})] * (reason != CONSTANT)
         return [Line([Part(f"It is not in the network: {reason}."), *button], "warning")]
     own = analysis.shown._subset(touching(analysis.shown, (gene,)))
